@@ -1,0 +1,94 @@
+"""What every method is given beside the problem, and what it returns."""
+
+from __future__ import annotations
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from controller.program.problem import Problem, Values
+
+
+class Outcome(NamedTuple):
+    """A method's best solution, if any, and a proved lower bound in the problem's units.
+
+    `proved` says that the solution is optimal or, with no solution, that there is none. `compact` says that no task
+    can start earlier on its own, which spares the retiming.
+    """
+
+    values: Values | None = None
+    bound: int | None = None
+    proved: bool = False
+    compact: bool = False
+    note: str | None = None
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Interrupt:
+    """A request to stop, which reaches solvers that are in the middle of a search."""
+
+    def __init__(self) -> None:
+        self.requested = False
+        self._stoppers: list[Callable[[], object]] = []
+        self._lock = threading.Lock()
+
+    def request(self) -> None:
+        """Stop now. A solver that was only about to start can miss this, so repeat it while waiting."""
+        self.requested = True
+        with self._lock:
+            for stop in self._stoppers:
+                stop()
+
+    @contextmanager
+    def calling(self, stop: Callable[[], object]) -> Iterator[None]:
+        """Pass requests on to `stop` while the block runs."""
+        with self._lock:
+            self._stoppers.append(stop)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._stoppers.remove(stop)
+
+
+def _ignore(value: int | None, bound: int | None) -> None:
+    """Listen to no progress."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """The time, randomness and settings of one search. `report` takes a new objective value, bound, or both."""
+
+    seconds: float
+    seed: int = 0
+    workers: int = field(default_factory=usable_cores)
+    options: Mapping[str, Any] = field(default_factory=dict)
+    hint: Values | None = None
+    report: Callable[[int | None, int | None], None] = _ignore
+    interrupt: Interrupt = field(default_factory=Interrupt)
+    began: float = field(default_factory=time.monotonic)
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the search began."""
+        return time.monotonic() - self.began
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left; none after an interrupt."""
+        return 0.0 if self.interrupt.requested else max(0.0, self.seconds - self.elapsed)
+
+    def part(self, seconds: float, hint: Values | None = None) -> Run:
+        """A quiet search that starts now and takes at most that long, within this one's time."""
+        return replace(self, seconds=min(seconds, self.remaining), hint=hint, report=_ignore, began=time.monotonic())
+
+
+Solve = Callable[[Problem, Run], Outcome]

@@ -1,0 +1,1 @@
+"""The way from a formulation through a method and the replay to a plan."""

@@ -1,0 +1,39 @@
+"""The specifications that a project's own limits become."""
+
+from dataclasses import dataclass
+
+from controller.program.formulation import Formulation, Specification
+from controller.workflow.project import Project
+from petri.numbers import Number, shown
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """Every task finishes by `time`."""
+
+    time: Number
+
+    def apply(self, model: Formulation) -> None:
+        model.require(model.makespan <= self.time)
+
+    def __str__(self) -> str:
+        return f"the deadline of {shown(self.time)}"
+
+
+@dataclass(frozen=True)
+class CostLimit:
+    """The cost, with any protection, is at most `amount`."""
+
+    amount: Number
+
+    def apply(self, model: Formulation) -> None:
+        model.require(model.cost <= self.amount)
+
+    def __str__(self) -> str:
+        return f"the cost limit of {shown(self.amount)}"
+
+
+def own_specifications(project: Project) -> list[Specification]:
+    """The deadline and cost limit that the project states."""
+    limits: list[Specification] = [] if project.deadline is None else [Deadline(project.deadline)]
+    return limits if project.cost_limit is None else [*limits, CostLimit(project.cost_limit)]

@@ -1,0 +1,1 @@
+"""A project as a plant net, and the replay of its plans."""

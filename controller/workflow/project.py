@@ -1,0 +1,66 @@
+"""A project: tasks, resources and limits. It knows no solver and no file format."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from controller.linear import Constraint
+from controller.terms import Term
+from controller.workflow.resources import Resource
+from controller.workflow.tasks import Deviation, DeviationLike, Mode, Task, make_exact
+from controller.workflow.validation import validate
+from petri.numbers import Number
+
+
+@dataclass(frozen=True)
+class Project:
+    """Tasks and resources by id, with the limits on them. It is checked when it is made.
+
+    >>> Project({"dig": Task(duration=2), "pour": Task(duration=1, after="digg")})
+    Traceback (most recent call last):
+    petri.errors.InputError: tasks.pour.after[1]: unknown task 'digg'; did you mean 'dig'?
+    """
+
+    tasks: Mapping[str, Task]
+    resources: Mapping[str, Resource] = field(default_factory=dict)
+    constraints: Sequence[str | Constraint[Term]] = ()
+    deadline: Number | None = None
+    cost_limit: Number | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        make_exact(self, "deadline", "cost_limit")
+        constraints = [self.constraints] if isinstance(self.constraints, str) else self.constraints
+        vars(self).update(tasks=dict(self.tasks), resources=dict(self.resources), constraints=tuple(constraints))
+        validate(self)
+
+    @property
+    def has_costs(self) -> bool:
+        """Whether any mode or hire costs something."""
+        hires = any(resource.hire_cost for resource in self.resources.values())
+        return hires or any(mode.cost for task in self.tasks.values() for mode in task.modes)
+
+    def with_deviations(self, duration: DeviationLike = None, cost: DeviationLike = None) -> Project:
+        """The project with these deviations for whatever states none of its own. Milestones stay certain."""
+        if duration is None and cost is None:
+            return self
+        late = None if duration is None else Deviation.parse(duration)
+        dear = None if cost is None else Deviation.parse(cost)
+
+        def filled(mode: Mode) -> Mode:
+            return replace(
+                mode,
+                duration_deviation=mode.duration_deviation or (late if mode.duration else None),
+                cost_deviation=mode.cost_deviation or (dear if mode.duration or mode.cost else None),
+            )
+
+        tasks = {key: replace(task, modes=tuple(map(filled, task.modes))) for key, task in self.tasks.items()}
+        resources = {
+            key: each if each.hire_cost is None else replace(each, hire_cost_deviation=each.hire_cost_deviation or dear)
+            for key, each in self.resources.items()
+        }
+        return replace(self, tasks=tasks, resources=resources)
+
+    def __repr__(self) -> str:
+        return f"<Project {self.name or 'without a name'}: {len(self.tasks)} tasks, {len(self.resources)} resources>"

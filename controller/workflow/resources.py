@@ -1,0 +1,45 @@
+"""Resources and their capacity over time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from controller.workflow.tasks import Deviation, DeviationLike, amount_of, make_exact
+from petri.numbers import Number
+
+
+@dataclass(frozen=True)
+class Period:
+    """A different capacity over `[start, end)`. With no end, it lasts for ever."""
+
+    start: Number
+    end: Number | None
+    capacity: Number
+
+    def __post_init__(self) -> None:
+        make_exact(self, "start", "end", "capacity")
+
+
+@dataclass(frozen=True)
+class Resource:
+    """Something that tasks use. A renewable resource returns when a task ends, and any other is used up.
+
+    With a `hire_cost`, whole extra units can be had for the whole project, on top of the capacity of every period.
+    """
+
+    capacity: Number
+    hire_cost: Number | None = None
+    renewable: bool = True
+    periods: Sequence[Period] = ()
+    hire_limit: Number | None = None
+    hire_cost_deviation: DeviationLike = None
+
+    def __post_init__(self) -> None:
+        make_exact(self, "capacity", "hire_cost", "hire_limit")
+        object.__setattr__(self, "periods", tuple(self.periods))
+        if self.hire_cost_deviation is not None:
+            object.__setattr__(self, "hire_cost_deviation", Deviation.parse(self.hire_cost_deviation))
+
+    @property
+    def overspend(self) -> Number:
+        """The most by which the cost of one hired unit can grow."""
+        return amount_of(self.hire_cost_deviation, self.hire_cost or 0)

@@ -1,0 +1,5 @@
+"""Planning under uncertainty."""
+
+from robust.budgets import CostBudget, TaskBudget
+
+__all__ = ["CostBudget", "TaskBudget"]

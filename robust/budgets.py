@@ -1,0 +1,101 @@
+"""Budgets of uncertainty (Bertsimas and Sim): the robust counterpart (23) to (47) of Adida and Joshi (2009)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from controller.linear import total
+from controller.program.formulation import Formulation, Linear, Reader
+from petri.errors import InputError, unknown
+from petri.numbers import Number, common_step, exact, shown
+
+
+def checked_budget(gamma: object, what: str) -> Number:
+    """A budget as an exact number."""
+    try:
+        value = exact(gamma)
+    except InputError as error:
+        raise InputError(f"{what}: {error.cause}") from None
+    if value < 0:
+        raise InputError(f"{what} must not be negative, but is {shown(value)}")
+    return value
+
+
+@dataclass(frozen=True)
+class TaskBudget:
+    """Each task is protected against `gamma` of its own overrun: one value for all, or one for each task named.
+
+    The counterpart adds `gamma*z + sum(q)` to a task's duration, where `z + q[m] >= overrun[m] * x[m]`. Exactly one
+    mode fires, so its least value is `min(gamma, 1) * overrun` of that mode. A budget above 1 therefore buys nothing.
+    `others` is the budget of the tasks that a mapping leaves out.
+    """
+
+    gamma: Number | Mapping[str, Number]
+    others: Number = 0
+
+    def apply(self, model: Formulation) -> None:
+        tasks = model.project.tasks
+        named = self.gamma if isinstance(self.gamma, Mapping) else {}
+        default = checked_budget(self.others if isinstance(self.gamma, Mapping) else self.gamma, "a task budget")
+        for key in named.keys() - tasks.keys():
+            raise unknown("task in the task budget,", key, tasks)
+        budgets = {
+            key: checked_budget(named[key], f"the budget of {key}") if key in named else default for key in tasks
+        }
+        if any(budgets.values()) and not any(budgets[k] and m.overrun for k, task in tasks.items() for m in task.modes):
+            raise InputError("the task budget has nothing to act on: give its tasks a duration deviation")
+        for key, task in tasks.items():
+            for mode in task.modes:
+                model.lengthen(key, mode.name, min(budgets[key], 1) * mode.overrun)
+
+    def __str__(self) -> str:
+        return "the task budget"
+
+
+@dataclass(frozen=True)
+class CostBudget:
+    """The cost is protected against any `gamma` of its items rising at once; a fraction counts for part of one.
+
+    An item is a task's chosen mode, or all the hired units of one resource. The counterpart adds
+    `gamma*z + sum(max(0, overspend - z))` to the cost.
+    """
+
+    gamma: Number
+
+    def apply(self, model: Formulation) -> None:
+        gamma = checked_budget(self.gamma, "the cost budget")
+        project = model.project
+        choices = [[(model.mode(key, m.name), m.overspend) for m in task.modes] for key, task in project.tasks.items()]
+        choices += [[(model.hired(key), resource.overspend)] for key, resource in project.resources.items()]
+        items = [item for options in choices if (item := total(x * amount for x, amount in options)).weights]
+        if gamma and not any(amount for options in choices for _, amount in options):
+            raise InputError("the cost budget has nothing to act on: give a mode or a hire a cost deviation")
+        if gamma and items:
+            model.add_cost(protection(model, items, gamma))
+
+    def __str__(self) -> str:
+        return f"the cost budget of {shown(self.gamma)}"
+
+
+def protection(model: Formulation, items: Sequence[Linear], gamma: Number) -> Linear:
+    """An expression whose least value is the sum of the `gamma` largest items."""
+    if gamma >= len(items):
+        return total(items)
+
+    def best_threshold(read: Reader) -> Number:
+        return sorted(map(read, items), reverse=True)[math.ceil(gamma) - 1]
+
+    terms = [term for item in items for term in item.weights.items()]
+    most = max(weight * (variable.high or 0) for variable, weight in terms)
+    threshold = model.number("threshold", 0, most, common_step(weight for _, weight in terms), best_threshold)
+    return total([gamma * threshold, *(model.excess(item - threshold, "overspend") for item in items)])
+
+
+def sum_of_largest(amounts: Sequence[Number], gamma: Number) -> Number:
+    """The most that `gamma` of the amounts add up to.
+
+    >>> sum_of_largest([4, 10, 6], 1.5)
+    13.0
+    """
+    ranked = sorted(amounts, reverse=True)
+    return sum(amount * min(1, gamma - rank) for rank, amount in enumerate(ranked[: math.ceil(gamma)]))

@@ -1,0 +1,64 @@
+"""Plans to and from files."""
+
+from typing import Any, Literal
+
+from controller.workflow.plan import PLAN_FORMAT, Plan, Slot, jsonable
+from petri.errors import InputError
+from petri.storage import FilePath
+from petriplan.formats.document import read_document
+from petriplan.formats.schema import Entry, Numeric, check_format, validated
+
+
+class SlotEntry(Entry):
+    """When a task runs."""
+
+    mode: str = "1"
+    start: Numeric
+    finish: Numeric
+    buffer: Numeric = None
+
+
+class PlanEntry(Entry):
+    """A plan. One written by hand needs only `tasks`."""
+
+    format: int = PLAN_FORMAT
+    status: Literal["optimal", "feasible", "infeasible", "unknown"] = "feasible"
+    objective: Numeric = None
+    bound: Numeric = None
+    gap: Numeric = None
+    cost: Numeric = None
+    makespan: Numeric = None
+    hired: dict[str, int] = {}
+    tasks: dict[str, SlotEntry]
+    minimize: str | None = None
+    method: str | None = None
+    deadline: Numeric = None
+    stopped: str | None = None
+    reason: str | None = None
+    earliest_finish: Numeric = None
+    conflict: tuple[str, ...] | None = None
+    notes: tuple[str, ...] | None = None
+
+
+def read_plan_file(path: FilePath) -> Plan:
+    """Read a plan from JSON or YAML."""
+    document = read_document(path)
+    with document.locating():
+        return plan_from_dict(document.content)
+
+
+def plan_from_dict(content: Any) -> Plan:
+    """The plan that a file with this content describes."""
+    check_format(content, PLAN_FORMAT)
+    tasks = content.get("tasks") if isinstance(content, dict) else None
+    if isinstance(tasks, dict) and any(
+        isinstance(t, dict) and {"duration", "modes"} & t.keys() for t in tasks.values()
+    ):
+        raise InputError("this is a project, not a plan")
+    entry = validated(PlanEntry, content)
+    stated = {name: _plain(value) for name, value in entry if name not in ("format", "gap", "tasks")}
+    return Plan(**stated, tasks={key: Slot(**jsonable(dict(slot))) for key, slot in entry.tasks.items()})
+
+
+def _plain(value: Any) -> Any:
+    return value if isinstance(value, tuple) else jsonable(value)

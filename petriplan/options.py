@@ -1,0 +1,139 @@
+"""The options of planning, under the same names in Python and on the command line."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from controller.engines import ENGINES, Method
+from controller.engines.run import Run, usable_cores
+from controller.planning.planner import Progress
+from controller.program.formulation import OBJECTIVES, Specification
+from controller.program.specifications import own_specifications
+from controller.workflow.project import Project
+from controller.workflow.tasks import Deviation, DeviationLike
+from petri.errors import InputError, UnsupportedError, unknown
+from petri.numbers import Number, exact
+from petri.storage import FilePath
+from robust.budgets import CostBudget, TaskBudget
+
+METHODS = dict(ENGINES)
+DEFAULT_TIME_LIMIT = 60
+_METHOD_OPTIONS = ("solver", "export")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keyword arguments of `plan`.
+
+    deadline, cost_limit: replace the project's own.
+    minimize: "cost" or "makespan"; by default cost, if the project has any.
+    method: one of `METHODS`.
+    time_limit: seconds, after which the best plan so far is returned.
+    seed, workers: the search's randomness and threads; by default every core is used.
+    duration_deviation, cost_deviation: an amount or "25%", for whatever states none of its own.
+    task_gamma: each task's budget: one number, or numbers by task id with "*" for the rest.
+    cost_gamma: how many cost items may rise at once.
+    specifications: further specifications, such as your own.
+    solver, export: for methods built on PuLP, the solver's name and an `.lp` or `.mps` file to write.
+    progress: called about ten times a second with the state of the search.
+    """
+
+    deadline: Number | None = None
+    cost_limit: Number | None = None
+    minimize: str | None = None
+    method: str = "auto"
+    time_limit: Number = DEFAULT_TIME_LIMIT
+    seed: int = 0
+    workers: int | None = None
+    duration_deviation: DeviationLike = None
+    cost_deviation: DeviationLike = None
+    task_gamma: Number | Mapping[str, Number] | None = None
+    cost_gamma: Number | None = None
+    specifications: Sequence[Specification] = ()
+    solver: str | None = None
+    export: FilePath | None = None
+    progress: Callable[[Progress], None] | None = None
+
+    @staticmethod
+    def of(given: Mapping[str, Any]) -> Options:
+        """The options with these values; None stands for the default."""
+        names = [field.name for field in fields(Options)]
+        for name in given.keys() - set(names):
+            raise unknown("option", name, names)
+        return Options(**{name: value for name, value in given.items() if value is not None})
+
+    def __post_init__(self) -> None:
+        for name in ("deadline", "cost_limit", "time_limit", "cost_gamma"):
+            self._read(name, not_negative)
+        for name in ("duration_deviation", "cost_deviation"):
+            self._read(name, Deviation.parse)
+        self._read("seed", lambda value: whole(value, 0, 2**31 - 1))
+        self._read("workers", lambda value: whole(value, 1, 1024))
+        if not self.time_limit:
+            raise InputError("must be above 0", ("time_limit",))
+        if self.minimize is not None and self.minimize not in OBJECTIVES:
+            raise unknown("objective", self.minimize, OBJECTIVES)
+        if self.method not in METHODS:
+            raise unknown("method", self.method, METHODS)
+        for name in _METHOD_OPTIONS:
+            if getattr(self, name) is not None and name not in self.chosen_method.options:
+                takers = " or ".join(each.name for each in METHODS.values() if name in each.options)
+                raise UnsupportedError(f"the {self.method} method does not take it; use the method {takers}", (name,))
+
+    def _read(self, name: str, reader: Callable[[Any], object]) -> None:
+        if getattr(self, name) is not None:
+            try:
+                object.__setattr__(self, name, reader(getattr(self, name)))
+            except InputError as error:
+                raise InputError(error.cause, (name,)) from None
+
+    @property
+    def chosen_method(self) -> Method:
+        """The method that `method` names."""
+        return METHODS[self.method]
+
+    def adjusted(self, project: Project) -> Project:
+        """The project with these options' limits and deviations."""
+        limits: dict[str, Any] = {"deadline": self.deadline, "cost_limit": self.cost_limit}
+        limits = {name: value for name, value in limits.items() if value is not None}
+        limited = replace(project, **limits) if limits else project
+        return limited.with_deviations(self.duration_deviation, self.cost_deviation)
+
+    def goal(self, project: Project) -> str:
+        """What to minimise."""
+        return self.minimize or ("cost" if project.has_costs else "makespan")
+
+    def all_specifications(self, project: Project) -> list[Specification]:
+        """The adjusted project's own limits, the budgets, and the further specifications."""
+        chosen = own_specifications(project)
+        if isinstance(self.task_gamma, Mapping):
+            named = {key: gamma for key, gamma in self.task_gamma.items() if key != "*"}
+            chosen.append(TaskBudget(named, self.task_gamma.get("*", 0)))
+        elif self.task_gamma is not None:
+            chosen.append(TaskBudget(self.task_gamma))
+        if self.cost_gamma is not None:
+            chosen.append(CostBudget(self.cost_gamma))
+        return [*chosen, *self.specifications]
+
+    def start_run(self) -> Run:
+        """A run whose clock starts now."""
+        settings = {name: getattr(self, name) for name in _METHOD_OPTIONS if getattr(self, name) is not None}
+        return Run(float(self.time_limit), self.seed, self.workers or usable_cores(), settings)
+
+
+def not_negative(value: object) -> Number:
+    """The value as an exact number of at least 0."""
+    number = exact(value)
+    if number < 0:
+        raise InputError(f"must not be negative, but is {value}")
+    return number
+
+
+def whole(value: object, least: int, most: int) -> int:
+    """The value as a whole number in a range."""
+    number = exact(value)
+    if not isinstance(number, int) or not least <= number <= most:
+        raise InputError(f"must be a whole number from {least:,} to {most:,}, not {value}")
+    return number

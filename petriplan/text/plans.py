@@ -1,0 +1,92 @@
+"""A plan as a table with a timeline."""
+
+from rich.cells import cell_len
+
+from controller.workflow.plan import Plan, Slot
+from controller.workflow.project import Project
+from petri.numbers import shown
+from petri.storage import printable
+from petriplan.text.tables import can_show, screen_width, shortened, table_lines
+
+_NARROWEST, _WIDEST = 16, 64
+
+
+def print_plan(project: Project, plan: Plan) -> None:
+    """Print the plan, or the reason why there is none."""
+    print(printable("\n".join(plan_lines(project, plan))))
+
+
+def plan_lines(project: Project, plan: Plan) -> list[str]:
+    """The title, the tasks and the summary."""
+    notes = [f"Note: {note}." for note in plan.notes or ()]
+    if not plan.found:
+        reason = plan.reason or "there is no plan"
+        lines = ["No plan exists."] * (plan.status == "infeasible") + [f"{reason[0].upper()}{reason[1:]}."]
+        if plan.earliest_finish is not None and len(plan.conflict or ()) > 1:
+            lines.append(f"These limits conflict: {'; '.join(plan.conflict or ())}.")
+        return lines + notes
+    title = [project.name, ""] if project.name else []
+    return [*title, *task_lines(project, plan), "", *summary_lines(project, plan), *notes]
+
+
+def task_lines(project: Project, plan: Plan) -> list[str]:
+    """One line for each task, in order of start."""
+    slots = sorted(plan.tasks.items(), key=lambda item: (item[1].start, item[1].finish))
+    tasks = [project.tasks[key] for key, _ in slots]
+    columns = {"Task": [key for key, _ in slots]}
+    if any(task.name for task in tasks):
+        columns["Name"] = [shortened(task.name or "") for task in tasks]
+    if any(len(task.modes) > 1 for task in tasks):
+        columns["Mode"] = [slot.mode for _, slot in slots]
+    texts = len(columns)
+    columns["Start"] = [shown(slot.start) for _, slot in slots]
+    columns["Finish"] = [shown(slot.finish) for _, slot in slots]
+    if any(slot.buffer for _, slot in slots):
+        columns["Buffer"] = [shown(slot.buffer or 0) for _, slot in slots]
+    if project.has_costs:
+        columns["Cost"] = [shown(task.mode(slot.mode).cost) for task, (_, slot) in zip(tasks, slots, strict=True)]
+    lines = table_lines(list(columns), list(zip(*columns.values(), strict=True)), range(texts, len(columns)))
+    span = float(plan.makespan or 1)
+    width = max(_NARROWEST, min(_WIDEST, screen_width() - cell_len(lines[0]) - 3))
+    if span == int(span) and span <= width:
+        width -= width % int(span)  # Whole units of time then get equal room.
+    axis = "0".ljust(width - len(shown(plan.makespan or 0))) + shown(plan.makespan or 0)
+    letters = "█░◆" if can_show("█░◆") else "#-*"
+    bars = [axis, *(_bar(slot, width / span, width, letters) for _, slot in slots)]
+    return [f"{line}  {bar}" for line, bar in zip(lines, bars, strict=True)]
+
+
+def _bar(slot: Slot, scale: float, width: int, letters: str) -> str:
+    work, buffer, milestone = tuple(letters)
+    first = min(round(slot.start * scale), width - 1)
+    if slot.finish == slot.start:
+        return " " * first + milestone
+    working = max(1, round((slot.finish - (slot.buffer or 0)) * scale) - first)
+    return " " * first + work * working + buffer * (round(slot.finish * scale) - first - working)
+
+
+def summary_lines(project: Project, plan: Plan) -> list[str]:
+    """The makespan, the cost, the hires, and how good the plan is proved to be."""
+    deadline = "" if plan.deadline is None else f" (deadline {shown(plan.deadline)})"
+    facts = {"Makespan": shown(plan.makespan or 0) + deadline}
+    if project.has_costs:
+        facts["Cost"] = shown(plan.cost or 0)
+    if any(resource.hire_cost is not None for resource in project.resources.values()):
+        hires = (
+            f"{units} x {key} for {shown(units * (project.resources[key].hire_cost or 0))}"
+            for key, units in plan.hired.items()
+        )
+        facts["Hired"] = ", ".join(hires) or "nothing"
+    if plan.objective != (plan.cost if plan.minimize == "cost" else plan.makespan):
+        facts["Objective"] = f"{shown(plan.objective or 0)} ({plan.minimize} with protection and penalties)"
+    facts["Status"] = status_text(plan)
+    return [f"{name:<10} {text}" for name, text in facts.items()]
+
+
+def status_text(plan: Plan) -> str:
+    """The status and the gap in words."""
+    if plan.status == "optimal":
+        return f"optimal: least {plan.minimize} proved, gap 0%"
+    stopped = f", stopped by the {plan.stopped}" if plan.stopped else ""
+    gap = "" if plan.gap is None else f": gap {plan.gap:.2%} to the bound of {shown(plan.bound or 0)}"
+    return f"feasible{gap}{stopped}"

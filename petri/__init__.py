@@ -1,4 +1,4 @@
-"""Place/transition nets."""
+"""Place/transition nets. The public names are those of `petriplan`."""
 
 from petri.elements import Arc, Place, Transition
 from petri.errors import InputError, UnsupportedError

@@ -21,7 +21,10 @@ class Place:
 
 @dataclass(frozen=True, slots=True)
 class Transition:
-    """A transition. `control` marks one that only adds tokens to a control place."""
+    """A transition. `control` marks one that only adds tokens to a control place.
+
+    `interval` is a firing interval in TINA's notation. It is kept for files, and no analysis uses it.
+    """
 
     id: str
     name: str | None = None
@@ -29,6 +32,7 @@ class Transition:
     observable: bool = True
     position: Position | None = None
     control: bool = False
+    interval: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

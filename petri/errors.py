@@ -1,5 +1,6 @@
 """The errors that a user can cause, and help with wording them."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -24,6 +25,15 @@ class InputError(ValueError):
 
 class UnsupportedError(InputError):
     """Valid input that the chosen operation or method cannot honour."""
+
+
+class InputWarning(UserWarning):
+    """Part of an input that is not used or not kept, or that was read in one of several possible ways."""
+
+
+def warn(message: str) -> None:
+    """Tell the user, without stopping."""
+    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -41,6 +41,9 @@ class Net:
         self._incoming: dict[str, dict[str, int]] = {}
         self._outgoing: dict[str, dict[str, int]] = {}
         self._special: dict[str, list[Arc]] = {}
+        self._superiors: dict[str, set[str]] = {}
+        # What the file that it came from held beside the net, so that a writer can say what it leaves out.
+        self.unread: set[str] = set()
 
     @property
     def places(self) -> Mapping[str, Place]:
@@ -148,6 +151,29 @@ class Net:
             self._special.setdefault(target, []).append(arc)
         self._arcs[source, target, arc.kind] = arc
 
+    def add_priority(self, higher: str, lower: str) -> None:
+        """Keep `lower` from firing while `higher` has what it needs. Priorities are transitive."""
+        for transition in (higher, lower):
+            self._need_transition(transition)
+        above = {higher, *self.superiors(higher)}
+        if lower in above:
+            raise InputError(f"the priorities of {higher!r} and {lower!r} form a cycle")
+        for transition in [lower, *(each for each, others in self._superiors.items() if lower in others)]:
+            self._superiors.setdefault(transition, set()).update(above)
+
+    def superiors(self, transition: str) -> list[str]:
+        """The transitions that have priority over this one."""
+        return sorted(self._superiors.get(transition, ()))
+
+    def with_hidden(self, uncontrollable: Iterable[str] = (), unobservable: Iterable[str] = ()) -> Net:
+        """A copy in which these transitions, too, cannot be prevented or cannot be seen."""
+        twin = self.copy()
+        for names, flag in ((uncontrollable, "controllable"), (unobservable, "observable")):
+            for name in [names] if isinstance(names, str) else names:
+                self._need_transition(name)
+                twin._transitions[name] = replace(twin._transitions[name], **{flag: False})  # type: ignore[arg-type]
+        return twin
+
     def unused_id(self, wanted: str) -> str:
         """The wanted id, with a number added if a node already has it."""
         candidate, number = wanted, 1
@@ -163,6 +189,8 @@ class Net:
         twin._incoming = {node: dict(weights) for node, weights in self._incoming.items()}
         twin._outgoing = {node: dict(weights) for node, weights in self._outgoing.items()}
         twin._special = {node: list(arcs) for node, arcs in self._special.items()}
+        twin._superiors = {node: set(others) for node, others in self._superiors.items()}
+        twin.unread = set(self.unread)
         return twin
 
     def inputs(self, node: str) -> Mapping[str, int]:
@@ -178,7 +206,11 @@ class Net:
         return self._special.get(transition, [])
 
     def refuse(self, operation: str, *features: str) -> None:
-        """Raise if the net has a feature that the operation cannot take: a kind of arc, or "capacity"."""
+        """Raise if the net has a feature that the operation cannot take: a kind of arc, "capacity" or "priority"."""
+        for lower in self._superiors if "priority" in features else ():
+            raise UnsupportedError(
+                f"{operation} cannot take the priority of {self.superiors(lower)[0]!r} over {lower!r}"
+            )
         for arcs in self._special.values():
             for arc in arcs:
                 if arc.kind in features:
@@ -206,6 +238,10 @@ class Net:
     def obstacle(self, transition: str, marking: Marking) -> str | None:
         """Why a transition cannot fire, or None if it can."""
         self._need_transition(transition)
+        ready = (other for other in self.superiors(transition) if not self._lack(other, marking))
+        return self._lack(transition, marking) or next((f"{other!r} has priority" for other in ready), None)
+
+    def _lack(self, transition: str, marking: Marking) -> str | None:
         special = self.special_arcs(transition)
         needs = [*self._incoming[transition].items(), *((a.source, a.weight) for a in special if a.kind == "read")]
         for place, weight in needs:

@@ -100,3 +100,32 @@ def shown(value: Number) -> str:
     if magnitude(value) < 0.001:
         return f"{float(value):.6g}"
     return f"{float(value):.6f}".rstrip("0").rstrip(".")
+
+
+def sum_of_largest(amounts: Iterable[Number], count: Number) -> Number:
+    """The most that `count` of the amounts add up to; a fraction counts for part of one.
+
+    >>> sum_of_largest([4, 10, 6], Fraction(3, 2))
+    Fraction(13, 1)
+    """
+    ranked = sorted(amounts, reverse=True)
+    return sum(amount * min(1, count - rank) for rank, amount in enumerate(ranked[: math.ceil(count)]))
+
+
+def not_negative(value: object, name: str) -> Number:
+    """The argument with this name as an exact number of at least 0."""
+    try:
+        number = exact(value)
+    except InputError as error:
+        raise InputError(error.cause, (name,)) from None
+    if number < 0:
+        raise InputError(f"must not be negative, but is {shown(number)}", (name,))
+    return number
+
+
+def whole(value: object, name: str, least: int = 1, most: int = 2**31 - 1) -> int:
+    """The argument with this name as a whole number in a range."""
+    number = not_negative(value, name)
+    if not isinstance(number, int) or not least <= number <= most:
+        raise InputError(f"must be a whole number from {least:,} to {most:,}, not {value}", (name,))
+    return number

@@ -2,13 +2,14 @@
 
 import codecs
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from petri.errors import InputError
+from petri.errors import InputError, warn
 
 FilePath = str | os.PathLike[str]
 
@@ -20,6 +21,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 
 
 @contextmanager
@@ -46,19 +48,44 @@ def read_bytes(path: FilePath) -> bytes:
 def read_text(path: FilePath) -> str:
     """The text of a file, with line ends as newlines."""
     with naming(path):
-        return decode(read_bytes(path)).replace("\r\n", "\n").replace("\r", "\n")
+        return decode(read_bytes(path), str(path)).replace("\r\n", "\n").replace("\r", "\n")
 
 
-def decode(content: bytes) -> str:
-    """Text from UTF-8, UTF-16 or UTF-32; failing those, from Windows-1252, which Western editors still save."""
-    encodings = [name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)][:1]
-    if not encodings and b"\0" in content:
-        encodings = ["utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+def decode(content: bytes, name: str = "the file") -> str:
+    """Text from UTF-8, UTF-16 or UTF-32. A code page can only be guessed, so the guess is announced."""
+    encoding = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+    if not encoding and content.count(0) > len(content) / 8:
+        encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        readable = content.decode("utf-8", "replace")
+        faults = readable.count("\ufffd")
+        if encoding or sum(letter > "\x7f" for letter in readable) > 2 * faults:
+            line = content[: error.start].count(b"\n") + 1
+            raise InputError(f"a byte here is not valid {(encoding or 'utf-8').upper()}", line=line) from None
+        text = _from_code_page(content, name)
+    if "\0" in text:
+        raise InputError("this is not a text file: it holds a NUL byte", line=text[: text.index("\0")].count("\n") + 1)
+    return text
+
+
+def _from_code_page(content: bytes, name: str) -> str:
+    """Western text has its accents among plain letters; other scripts come in runs, and are left to a detector."""
+    from charset_normalizer import from_bytes
+
+    runs = re.findall(rb"[\x80-\xff]+", content)
+    guess = None
+    if sum(map(len, runs)) > 2 * len(runs) or re.search(rb"[\x81\x8d\x8f\x90\x9d]", content):
+        guess = from_bytes(
+            b" ".join(re.findall(rb"[!-~]?[\x80-\xff][\x80-\xff@-~]*", content)), cp_isolation=_CODE_PAGES
+        ).best()
+    for encoding in [guess.encoding, "cp1252"] if guess else ["cp1252"]:
         with suppress(UnicodeDecodeError):
             text = content.decode(encoding)
             if "\0" not in text:
-                return text
+                warn(f"{name} is not UTF-8, and was read as {encoding}; if names look wrong, save it as UTF-8")
+            return text
     raise InputError("this is not a text file in a known encoding; save it as UTF-8")
 
 

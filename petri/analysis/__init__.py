@@ -1,0 +1,1 @@
+"""The behaviour and the structure of a net."""

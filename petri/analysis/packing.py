@@ -46,6 +46,8 @@ class Packing:
         """
         held = np.maximum(bounds, (spilled[self.word] >> self.shift) & (2 * self.mask + 1)).tolist()
         widths = [max(width, most.bit_length()) for width, most in zip(self.widths, held, strict=True)]
+        if len(widths) * (max(widths) + 1) <= 2 * _WORD_BITS:
+            return Packing([max(widths)] * len(widths))
         return Packing([max(widths) if eager and width > 1 else width for width in widths])
 
     def pack(self, tokens: Array) -> Array:

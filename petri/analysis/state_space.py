@@ -23,6 +23,8 @@ _SMALL_WORK = 80_000
 # From here on, repacking costs more than a longer marking does.
 _EAGER_SIZE = 20_000
 _BATCH = 200
+# A search for a pump costs about as much as a few thousand compiled markings.
+_COMPILED_BURST = 30_000
 _LONGEST_BURST = 1_000_000
 
 
@@ -60,7 +62,8 @@ class StateSpace:
     def _search(self, limit: int) -> None:
         count, rules = len(self.transitions), self._rules.arrays(self._packing)
         while self.size <= limit and self._bytes() < _MOST_BYTES:
-            pause = min(limit, self.size + min(self.size + 16, _LONGEST_BURST))
+            burst = max(self.size + 16, _COMPILED_BURST * is_loaded(search_kernel.expand))
+            pause = min(limit, self.size + min(burst, _LONGEST_BURST))
             self._make_room(pause + count + _BATCH)
             counts = np.array([self.expanded, self.size, 0], np.int64)
             batch = np.zeros((count + _BATCH, self._packing.words + 3), np.int64)

@@ -31,6 +31,7 @@ class ControlPlace:
     takes: Mapping[str, int]
     gives: Mapping[str, int]
     unit: int
+    row: Constraint[Term]
 
     def effect(self, transition: str) -> int:
         """How one firing changes the tokens."""
@@ -62,7 +63,7 @@ class SupervisedNet:
         wanted = None if places is None else set(places)
         for place in self.control_places:
             if wanted is None or place.id in wanted:
-                net.add(Transition(place.control_transition, control=True))
+                net.add(Transition(place.control_transition, f"relax {place.label}", control=True))
                 net.add(Arc(place.control_transition, place.id, place.unit))
         return net
 
@@ -112,6 +113,7 @@ def control_places(
     """
     places = []
     for index, (left, limit, unit) in enumerate(whole_rows(constraint)):
+        row = Constraint(left, "<=", limit)
         loss: dict[str, int] = {}
         needed: dict[str, int] = {}
         for term, number in left.weights.items():
@@ -131,7 +133,7 @@ def control_places(
         gives = {name: taken - loss.get(name, 0) for name, taken in takes.items()}
         place = plant.unused_id(stem if index == 0 else f"{stem}_low")
         relax = plant.unused_id(f"relax_{place}")
-        places.append(ControlPlace(place, relax, label, limit, _positive(takes), _positive(gives), unit))
+        places.append(ControlPlace(place, relax, label, limit, _positive(takes), _positive(gives), unit, row))
     return places
 
 
@@ -149,13 +151,13 @@ def refuse_resets(plant: Net, constraint: Constraint[Term]) -> None:
             )
 
 
-def supervise(plant: Net, constraints: Iterable[str | Constraint[Term]]) -> SupervisedNet:
-    """The plant with a control place for each constraint.
+def close_loop(plant: Net, constraints: Iterable[str | Constraint[Term]]) -> SupervisedNet:
+    """The plant with a control place for each constraint as it stands, whichever transitions that has to block.
 
     >>> plant = Net()
     >>> plant.add_places(idle=3, busy=0)
     >>> plant.add_transition("start", "idle", "busy")
-    >>> supervise(plant, ["busy <= 2"]).net.fire(["start", "start"])
+    >>> close_loop(plant, ["busy <= 2"]).net.fire(["start", "start"])
     Marking({'idle': 1, 'busy': 2})
     """
     places: list[ControlPlace] = []

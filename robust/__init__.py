@@ -1,5 +1,1 @@
-"""Planning under uncertainty."""
-
-from robust.budgets import CostBudget, TaskBudget
-
-__all__ = ["CostBudget", "TaskBudget"]
+"""Planning under uncertainty. The public names are those of `petriplan`."""

@@ -7,18 +7,7 @@ from dataclasses import dataclass
 from controller.linear import total
 from controller.program.formulation import Formulation, Linear, Reader
 from petri.errors import InputError, unknown
-from petri.numbers import Number, common_step, exact, shown
-
-
-def checked_budget(gamma: object, what: str) -> Number:
-    """A budget as an exact number."""
-    try:
-        value = exact(gamma)
-    except InputError as error:
-        raise InputError(f"{what}: {error.cause}") from None
-    if value < 0:
-        raise InputError(f"{what} must not be negative, but is {shown(value)}")
-    return value
+from petri.numbers import Number, common_step, not_negative, shown
 
 
 @dataclass(frozen=True)
@@ -36,12 +25,10 @@ class TaskBudget:
     def apply(self, model: Formulation) -> None:
         tasks = model.project.tasks
         named = self.gamma if isinstance(self.gamma, Mapping) else {}
-        default = checked_budget(self.others if isinstance(self.gamma, Mapping) else self.gamma, "a task budget")
+        default = not_negative(self.others if isinstance(self.gamma, Mapping) else self.gamma, "task_gamma")
         for key in named.keys() - tasks.keys():
             raise unknown("task in the task budget,", key, tasks)
-        budgets = {
-            key: checked_budget(named[key], f"the budget of {key}") if key in named else default for key in tasks
-        }
+        budgets = {key: not_negative(named[key], "task_gamma") if key in named else default for key in tasks}
         if any(budgets.values()) and not any(budgets[k] and m.overrun for k, task in tasks.items() for m in task.modes):
             raise InputError("the task budget has nothing to act on: give its tasks a duration deviation")
         for key, task in tasks.items():
@@ -63,7 +50,7 @@ class CostBudget:
     gamma: Number
 
     def apply(self, model: Formulation) -> None:
-        gamma = checked_budget(self.gamma, "the cost budget")
+        gamma = not_negative(self.gamma, "cost_gamma")
         project = model.project
         choices = [[(model.mode(key, m.name), m.overspend) for m in task.modes] for key, task in project.tasks.items()]
         choices += [[(model.hired(key), resource.overspend)] for key, resource in project.resources.items()]
@@ -89,13 +76,3 @@ def protection(model: Formulation, items: Sequence[Linear], gamma: Number) -> Li
     most = max(weight * (variable.high or 0) for variable, weight in terms)
     threshold = model.number("threshold", 0, most, common_step(weight for _, weight in terms), best_threshold)
     return total([gamma * threshold, *(model.excess(item - threshold, "overspend") for item in items)])
-
-
-def sum_of_largest(amounts: Sequence[Number], gamma: Number) -> Number:
-    """The most that `gamma` of the amounts add up to.
-
-    >>> sum_of_largest([4, 10, 6], 1.5)
-    13.0
-    """
-    ranked = sorted(amounts, reverse=True)
-    return sum(amount * min(1, gamma - rank) for rank, amount in enumerate(ranked[: math.ceil(gamma)]))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
-from fractions import Fraction
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from petri.numbers import Number, magnitude, plain
+from petri.numbers import Number, magnitude
+from petri.records import jsonable
 
 PLAN_FORMAT = 1
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -63,15 +63,3 @@ class Plan:
         """The plan as it is printed and saved in JSON."""
         content = {"format": PLAN_FORMAT, **jsonable(self)}
         return content if self.gap is None else {**content, "gap": self.gap}
-
-
-def jsonable(value: Any) -> Any:
-    """Records as dictionaries without their empty fields, and fractions as floats."""
-    if is_dataclass(value):
-        content = ((each.name, getattr(value, each.name)) for each in fields(value) if each.repr)
-        return {name: jsonable(item) for name, item in content if item is not None}
-    if isinstance(value, Mapping):
-        return {key: jsonable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [jsonable(item) for item in value]
-    return plain(value) if isinstance(value, Fraction | float) else value

@@ -2,8 +2,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from controller import count, firing, parse_constraint, supervise, tokens, total
+from controller.parser import parse_constraint
+from controller.synthesis import close_loop
 from petri import InputError, Net, UnsupportedError
+from petriplan import count, firing, tokens, total
 
 
 def machine():
@@ -65,11 +67,11 @@ def test_printed_constraints_read_back(weights):
 
 def test_a_chained_comparison_fails_loudly():
     with pytest.raises(TypeError, match="two constraints"):
-        supervise(machine(), [0 <= tokens("busy") <= 1])
+        close_loop(machine(), [0 <= tokens("busy") <= 1])
 
 
 def test_the_control_place_holds_the_slack():
-    loop = supervise(machine(), [0.5 * tokens("busy") <= 1.2])
+    loop = close_loop(machine(), [0.5 * tokens("busy") <= 1.2])
     (place,) = loop.control_places
     assert (place.tokens, place.takes, place.gives, place.unit) == (2, {"start": 1}, {"stop": 1}, 2)
     assert loop.net.enabled(loop.net.fire(["start", "start"])) == ["stop"]
@@ -77,19 +79,19 @@ def test_the_control_place_holds_the_slack():
 
 
 def test_firing_and_count_constraints():
-    alone = supervise(machine(), [firing("stop") + tokens("busy") <= 2]).net
+    alone = close_loop(machine(), [firing("stop") + tokens("busy") <= 2]).net
     assert alone.enabled(alone.fire("start")) == ["start", "stop"]
     assert alone.enabled(alone.fire(["start", "start"])) == []
-    once = supervise(machine(), [count("start") <= 1]).net
+    once = close_loop(machine(), [count("start") <= 1]).net
     assert once.enabled(once.fire(["start", "stop"])) == []
 
 
 def test_faults_are_named():
     with pytest.raises(InputError, match="unknown place 'bsy'; did you mean 'busy'"):
-        supervise(machine(), ["bsy <= 1"])
+        close_loop(machine(), ["bsy <= 1"])
     with pytest.raises(InputError, match="already breaks the constraint 'idle <= 1'"):
-        supervise(machine(), ["idle <= 1"])
+        close_loop(machine(), ["idle <= 1"])
     net = machine()
     net.add_arc("busy", "stop", kind="reset")
     with pytest.raises(UnsupportedError, match="reset arc"):
-        supervise(net, ["busy <= 1"])
+        close_loop(net, ["busy <= 1"])

@@ -1,0 +1,1 @@
+"""Supervising and reconfiguring any net."""

@@ -4,16 +4,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from controller.control.reconfiguration import Reconfiguration, reconfigure
+    from controller.control.runtime import Supervisor
+    from controller.control.supervision import Supervision, supervise
     from controller.linear import total
     from controller.planning.planner import Progress
     from controller.program.formulation import Formulation, Specification
+    from controller.terms import count, firing, tokens
     from controller.workflow.plan import Plan, Slot
     from controller.workflow.project import Project
     from controller.workflow.replay import Violation
     from controller.workflow.resources import Period, Resource
     from controller.workflow.tasks import Crash, Distribution, Link, Mode, Task
     from controller.workflow.terms import done, running, started, waiting
-    from petri.errors import InputError, UnsupportedError
+    from petri.analysis.summary import Analysis, analyze
+    from petri.elements import Arc, Place, Transition
+    from petri.errors import InputError, InputWarning, UnsupportedError
+    from petri.files import load_net
+    from petri.marking import Marking
+    from petri.net import Net
+    from petri.snakes_bridge import from_snakes, to_snakes
     from petriplan.drawing import draw
     from petriplan.files import load, load_plan, save
     from petriplan.options import Options
@@ -21,16 +31,26 @@ if TYPE_CHECKING:
 
 # Names are imported on first use, so that `petriplan --help` does not wait for them.
 _MODULES = {
+    "controller.control.reconfiguration": "Reconfiguration reconfigure",
+    "controller.control.runtime": "Supervisor",
+    "controller.control.supervision": "Supervision supervise",
     "controller.linear": "total",
     "controller.planning.planner": "Progress",
     "controller.program.formulation": "Formulation Specification",
+    "controller.terms": "count firing tokens",
     "controller.workflow.plan": "Plan Slot",
     "controller.workflow.project": "Project",
     "controller.workflow.replay": "Violation",
     "controller.workflow.resources": "Period Resource",
     "controller.workflow.tasks": "Crash Distribution Link Mode Task",
     "controller.workflow.terms": "done running started waiting",
-    "petri.errors": "InputError UnsupportedError",
+    "petri.analysis.summary": "Analysis analyze",
+    "petri.elements": "Arc Place Transition",
+    "petri.errors": "InputError InputWarning UnsupportedError",
+    "petri.files": "load_net",
+    "petri.marking": "Marking",
+    "petri.net": "Net",
+    "petri.snakes_bridge": "from_snakes to_snakes",
     "petriplan.drawing": "draw",
     "petriplan.files": "load load_plan save",
     "petriplan.options": "Options",
@@ -39,33 +59,52 @@ _MODULES = {
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 __all__ = [
+    "Analysis",
+    "Arc",
     "Crash",
     "Distribution",
     "Formulation",
     "InputError",
+    "InputWarning",
     "Link",
+    "Marking",
     "Mode",
+    "Net",
     "Options",
     "Period",
+    "Place",
     "Plan",
     "Progress",
     "Project",
+    "Reconfiguration",
     "Resource",
     "Slot",
     "Specification",
+    "Supervision",
+    "Supervisor",
     "Task",
+    "Transition",
     "UnsupportedError",
     "Verdict",
     "Violation",
+    "analyze",
     "check",
+    "count",
     "done",
     "draw",
+    "firing",
+    "from_snakes",
     "load",
+    "load_net",
     "load_plan",
     "plan",
+    "reconfigure",
     "running",
     "save",
     "started",
+    "supervise",
+    "to_snakes",
+    "tokens",
     "total",
     "waiting",
 ]

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from importlib import import_module
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from controller.workflow.plan import Plan
 from controller.workflow.project import Project
 from petri.errors import InputError, unknown
-from petri.storage import FilePath, check_writable, naming, write_atomically
+from petri.net import Net
+from petri.storage import FilePath, check_writable, naming, read_bytes, write_atomically
 
 ProjectSource = Project | FilePath | Mapping[str, Any]
 PlanSource = Plan | FilePath | Mapping[str, Any]
@@ -36,6 +38,8 @@ def load(source: ProjectSource) -> Project:
         return project_from_dict(dict(source))
     with naming(source):
         ending = Path(source).suffix.lower()
+        if is_net_file(source):
+            raise InputError("this is a Petri net, not a project; see `petriplan net --help`")
         if ending not in _READERS:
             if not Path(source).is_file():
                 raise InputError("cannot be read: there is no such file")
@@ -64,14 +68,26 @@ def check_target(path: FilePath, endings: tuple[str, ...]) -> str:
     return ending
 
 
+def is_net_file(source: object) -> bool:
+    """Whether the source names a net file. An `.xml` file is one if it begins like PNML."""
+    ending = Path(source).suffix.lower() if isinstance(source, str | PathLike) else ""
+    if ending != ".xml" or not isinstance(source, str | PathLike):
+        return ending in (".pnml", ".net")
+    return b"<pnml" in read_bytes(source)[:4096].replace(b"\0", b"")
+
+
 PLAN_ENDINGS = (".json", ".yaml", ".yml", "")
 
 
-def save(item: Project | Plan, path: FilePath) -> None:
-    """Write a project or a plan as YAML or JSON. The file is replaced in one step."""
+def save(item: Project | Plan | Net, path: FilePath) -> None:
+    """Write a project or a plan as YAML or JSON, or a net as PNML or `.net`. The file is replaced in one step."""
+    from petri.files import save_net
     from petriplan.formats.document import to_json, to_yaml
     from petriplan.formats.project_file import project_to_dict
 
+    if isinstance(item, Net):
+        save_net(item, path)
+        return
     ending = check_target(path, PLAN_ENDINGS)
     content = project_to_dict(item) if isinstance(item, Project) else item.to_dict()
     write_atomically(path, to_yaml(content) if ending in (".yaml", ".yml") else to_json(content))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 from controller.engines import ENGINES, Method
@@ -14,7 +15,7 @@ from controller.program.specifications import own_specifications
 from controller.workflow.project import Project
 from controller.workflow.tasks import Deviation, DeviationLike
 from petri.errors import InputError, UnsupportedError, unknown
-from petri.numbers import Number, exact
+from petri.numbers import Number, not_negative, whole
 from petri.storage import FilePath
 from robust.budgets import CostBudget, TaskBudget
 
@@ -66,11 +67,11 @@ class Options:
 
     def __post_init__(self) -> None:
         for name in ("deadline", "cost_limit", "time_limit", "cost_gamma"):
-            self._read(name, not_negative)
+            self._read(name, partial(not_negative, name=name))
         for name in ("duration_deviation", "cost_deviation"):
             self._read(name, Deviation.parse)
-        self._read("seed", lambda value: whole(value, 0, 2**31 - 1))
-        self._read("workers", lambda value: whole(value, 1, 1024))
+        self._read("seed", lambda value: whole(value, "seed", 0))
+        self._read("workers", lambda value: whole(value, "workers", 1, 1024))
         if not self.time_limit:
             raise InputError("must be above 0", ("time_limit",))
         if self.minimize is not None and self.minimize not in OBJECTIVES:
@@ -121,19 +122,3 @@ class Options:
         """A run whose clock starts now."""
         settings = {name: getattr(self, name) for name in _METHOD_OPTIONS if getattr(self, name) is not None}
         return Run(float(self.time_limit), self.seed, self.workers or usable_cores(), settings)
-
-
-def not_negative(value: object) -> Number:
-    """The value as an exact number of at least 0."""
-    number = exact(value)
-    if number < 0:
-        raise InputError(f"must not be negative, but is {value}")
-    return number
-
-
-def whole(value: object, least: int, most: int) -> int:
-    """The value as a whole number in a range."""
-    number = exact(value)
-    if not isinstance(number, int) or not least <= number <= most:
-        raise InputError(f"must be a whole number from {least:,} to {most:,}, not {value}")
-    return number

@@ -9,11 +9,12 @@ from typing import Any
 
 from controller.planning.planner import solve_formulation
 from controller.program.formulation import Formulation
-from controller.workflow.plan import Plan, Slot, jsonable
+from controller.workflow.plan import Plan, Slot
 from controller.workflow.replay import Violation, nominal_cost, replay
 from controller.workflow.supervision import supervise_project
 from petri.errors import InputError
 from petri.numbers import Number, exact, plain, shown
+from petri.records import jsonable
 from petriplan.files import PlanSource, ProjectSource, load, load_plan
 from petriplan.options import Options
 

@@ -1,13 +1,14 @@
 """The commands. Each parses its arguments, calls the façade and prints."""
 
 import io
+import logging
 import os
 import sys
 from typing import Annotated
 
 import typer
 
-from petriplan.cli import drawing, planning
+from petriplan.cli import drawing, nets, planning
 
 INTERRUPTED = 130
 
@@ -33,13 +34,23 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.callback()(_root)
 for command in (planning.plan, planning.check, drawing.draw):
     app.command()(command)
+net_app = typer.Typer(
+    no_args_is_help=True, rich_markup_mode=None, help="Analyse, supervise and reconfigure any Petri net."
+)
+app.add_typer(net_app, name="net")
+for command in (nets.analyze, nets.supervise, nets.reconfigure):
+    net_app.command()(command)
 
 
 def main() -> None:
     """Run the command line."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(
+                encoding="utf-8" if stream.encoding in ("ascii", "ANSI_X3.4-1968") else None, errors="backslashreplace"
+            )
+    logging.getLogger("petriplan").addHandler(logging.StreamHandler())
+    logging.getLogger("petriplan").setLevel(logging.INFO)
     try:
         app(prog_name="petriplan")
     except SystemExit as ending:

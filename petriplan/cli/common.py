@@ -6,6 +6,7 @@ import functools
 import inspect
 import json
 import sys
+import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any
@@ -45,14 +46,21 @@ def command(*shared: str) -> Callable[[Command], Command]:
 
         @functools.wraps(function)
         def run(**arguments: Any) -> None:
-            from petri.errors import InputError
+            with warnings.catch_warnings():
+                guarded(arguments)
+
+        def guarded(arguments: dict[str, Any]) -> None:
+            from petri.errors import InputError, InputWarning
 
             try:
+                warnings.simplefilter("always", InputWarning)
+                warnings.showwarning = lambda message, *_, **__: warn(f"warning: {message}")
                 if arguments.get("task_gamma"):
                     arguments["task_gamma"] = named_values(arguments["task_gamma"], "task_gamma", default_key="*")
                 function(**{name: value for name, value in arguments.items() if value or name not in _REPEATABLE})
             except InputError as error:
-                if not error.file and error.path[:1] and error.path[0] in arguments:
+                if len(error.path) == 1 and error.path[0] in arguments and (not error.file or "net" in arguments):
+                    error.file = None
                     error.path = (f"--{error.path[0]}".replace("_", "-"), *error.path[1:])
                 warn(f"error: {error}")
                 raise typer.Exit(2) from None
@@ -88,6 +96,22 @@ def named_values(words: Iterable[str], option: str, default_key: str | None = No
             raise InputError("is given twice" if name == default_key else f"{name!r} is given twice", (option,))
         values[name] = value
     return values
+
+
+def given(**options: Any) -> dict[str, Any]:
+    """The options that the user gave, so that the façade's own defaults apply to the rest."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def check_output(output: Path | None, endings: tuple[str, ...], *inputs: Path | None) -> None:
+    """Refuse, before any search, a file that cannot be written or that is one of the inputs."""
+    from petri.errors import InputError
+    from petriplan.files import check_target
+
+    if output is not None:
+        check_target(output, endings)
+        if output.exists() and any(each and each.exists() and output.samefile(each) for each in inputs):
+            raise InputError("the output would overwrite an input; choose another name", file=str(output))
 
 
 def say(text: str = "") -> None:

@@ -11,16 +11,17 @@ from petriplan.cli.common import command
 
 @command()
 def draw(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A project.", show_default=False)],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A project or a net.", show_default=False)],
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE", help=".svg, .png, .pdf or .dot; absent: print DOT.")
     ] = None,
     view: Annotated[
-        str | None, typer.Option(metavar="NAME", help="network (the default), plant or supervised.")
+        str | None,
+        typer.Option(metavar="NAME", help="A project's network, plant or supervised; a net's net or reachability."),
     ] = None,
     direction: Annotated[str, typer.Option(metavar="right|down", help="Which way the picture grows.")] = "right",
 ) -> None:
-    """Draw a project's network, its plant net or its supervised net."""
+    """Draw a project, a net or a reachability graph."""
     source = petriplan.draw(file, output, view=view, direction=direction)
     if output is None:
         print(source, end="")

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import petriplan
-from petriplan.cli.common import SHARED_OPTIONS, Json, ProjectFile, command, print_json, say
+from petriplan.cli.common import SHARED_OPTIONS, Json, ProjectFile, check_output, command, print_json, say
 
 PlanFile = Annotated[Path, typer.Option("--plan", metavar="PLAN", help="A saved plan.", show_default=False)]
 PlanOutput = Annotated[Path | None, typer.Option("-o", "--output", metavar="PLAN", help="Save the plan.")]
@@ -18,22 +18,13 @@ PlanOutput = Annotated[Path | None, typer.Option("-o", "--output", metavar="PLAN
 def plan(file: ProjectFile, output: PlanOutput = None, json: Json = False, **options: Any) -> None:
     """Find the cheapest or the shortest plan for a project."""
     from petriplan.cli.progress import showing_progress
+    from petriplan.files import PLAN_ENDINGS
 
     project = petriplan.load(file)
-    check_plan_output(output, file)
+    check_output(output, PLAN_ENDINGS, file)
     with showing_progress() as progress:
         best = petriplan.plan(project, progress=progress, **options)
     deliver(project, best, output, json)
-
-
-def check_plan_output(output: Path | None, *inputs: Path) -> None:
-    """Refuse, before the search, a file that cannot be written or that is one of the inputs."""
-    from petriplan.files import PLAN_ENDINGS, check_target
-
-    if output is not None:
-        check_target(output, PLAN_ENDINGS)
-        if output.exists() and any(each.exists() and output.samefile(each) for each in inputs):
-            raise petriplan.InputError("the output would overwrite an input; choose another name", file=str(output))
 
 
 def deliver(project: petriplan.Project, best: petriplan.Plan, output: Path | None, json: bool) -> None:

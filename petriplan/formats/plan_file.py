@@ -2,8 +2,9 @@
 
 from typing import Any, Literal
 
-from controller.workflow.plan import PLAN_FORMAT, Plan, Slot, jsonable
+from controller.workflow.plan import PLAN_FORMAT, Plan, Slot
 from petri.errors import InputError
+from petri.records import jsonable
 from petri.storage import FilePath
 from petriplan.formats.document import read_document
 from petriplan.formats.schema import Entry, Numeric, check_format, validated

@@ -88,7 +88,7 @@ def validated(schema: type[S], content: Any) -> S:
 def check_format(content: Any, newest: int) -> None:
     """Refuse a file from a later release before its unknown keys cause confusion."""
     stated = str(content.get("format", newest)) if isinstance(content, dict) else str(newest)
-    if stated not in map(str, range(1, newest + 1)):
+    if stated.removesuffix(".0") not in map(str, range(1, newest + 1)):
         raise InputError(f"this release reads format {newest}, not {stated[:40]!r}", ("format",))
 
 

@@ -6,7 +6,7 @@ from controller.workflow.plan import Plan, Slot
 from controller.workflow.project import Project
 from petri.numbers import shown
 from petri.storage import printable
-from petriplan.text.tables import can_show, screen_width, shortened, table_lines
+from petriplan.text.tables import can_show, fact_lines, screen_width, sentence, shortened, table_lines
 
 _NARROWEST, _WIDEST = 16, 64
 
@@ -20,8 +20,7 @@ def plan_lines(project: Project, plan: Plan) -> list[str]:
     """The title, the tasks and the summary."""
     notes = [f"Note: {note}." for note in plan.notes or ()]
     if not plan.found:
-        reason = plan.reason or "there is no plan"
-        lines = ["No plan exists."] * (plan.status == "infeasible") + [f"{reason[0].upper()}{reason[1:]}."]
+        lines = ["No plan exists."] * (plan.status == "infeasible") + [sentence(plan.reason)]
         if plan.earliest_finish is not None and len(plan.conflict or ()) > 1:
             lines.append(f"These limits conflict: {'; '.join(plan.conflict or ())}.")
         return lines + notes
@@ -80,7 +79,7 @@ def summary_lines(project: Project, plan: Plan) -> list[str]:
     if plan.objective != (plan.cost if plan.minimize == "cost" else plan.makespan):
         facts["Objective"] = f"{shown(plan.objective or 0)} ({plan.minimize} with protection and penalties)"
     facts["Status"] = status_text(plan)
-    return [f"{name:<10} {text}" for name, text in facts.items()]
+    return fact_lines(facts)
 
 
 def status_text(plan: Plan) -> str:

@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from rich.cells import cell_len
 
@@ -45,3 +45,14 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Col
 def shortened(text: str, most: int = 40) -> str:
     """The text, cut to a length that suits a column."""
     return text if len(text) <= most else f"{text[: most - 3]}..."
+
+
+def fact_lines(facts: Mapping[str, str]) -> list[str]:
+    """Names and values in two columns."""
+    width = max(10, *map(len, facts))
+    return [f"{name:<{width}} {text}" for name, text in facts.items()]
+
+
+def sentence(clause: str | None) -> str:
+    """A clause with a capital and a full stop."""
+    return f"{clause[0].upper()}{clause[1:]}." if clause else ""

@@ -1,10 +1,13 @@
 """What the benchmarks share: timing, reference tables and Markdown output."""
 
 import csv
+import random
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
+
+import petriplan
 
 T = TypeVar("T")
 
@@ -44,3 +47,23 @@ def header(*names: str) -> None:
 def row(*cells: object) -> None:
     """One line of a Markdown table."""
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def generated(count: int, seed: int = 0) -> dict[str, Any]:
+    """A project of that many tasks, each with up to two links to the hundred before it and two of four resources."""
+    rng = random.Random(seed)
+    tasks = {
+        f"t{index}": {
+            "duration": rng.randint(1, 10),
+            "after": [f"t{other}" for other in rng.sample(range(max(0, index - 100), index), min(index, rng.randint(0, 2)))],
+            "uses": {f"r{kind}": rng.randint(1, 10) for kind in rng.sample(range(4), 2)},
+        }
+        for index in range(count)
+    }
+    return {"resources": {f"r{kind}": 30 for kind in range(4)}, "tasks": tasks}
+
+
+def warm_up() -> None:
+    """Load the solvers and the compiled code, so that no measurement pays for that."""
+    for method in ("genetic", "cpsat"):
+        petriplan.plan(generated(8) | {"resources": {f"r{kind}": 10 for kind in range(4)}}, method=method)

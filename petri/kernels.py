@@ -21,7 +21,7 @@ Array = NDArray[Any]
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 log = logging.getLogger("petriplan")
 _twins: dict[str, dict[str, Any]] = {}
-_lock = threading.Lock()
+_lock = threading.RLock()
 
 
 def compiled(kernel: F) -> F:
@@ -51,11 +51,24 @@ def _compile_module(module: str) -> dict[str, Any]:
     for name, value in list(namespace.items()):
         if isinstance(value, FunctionType) and value.__module__ == module:
             twin = FunctionType(value.__code__, namespace, name)
+            # Python never calls a private function, and its wrappers would take long to compile.
+            options = _OPTIONS | {"no_cpython_wrapper": name.startswith("_"), "no_cfunc_wrapper": True}
             try:
-                namespace[name] = numba.njit(cache=True, **_OPTIONS)(twin)
+                namespace[name] = numba.njit(cache=not name.startswith("_"), **options)(twin)
             except RuntimeError:  # No cache folder is writable.
-                namespace[name] = numba.njit(**_OPTIONS)(twin)
+                namespace[name] = numba.njit(**options)(twin)
+            _ignore_literals(namespace[name])
+        elif isinstance(value, FunctionType) and value.__module__.endswith("_kernel"):
+            namespace[name] = compiled(value)
     return namespace
+
+
+def _ignore_literals(dispatcher: Any) -> None:
+    """Numba would compile a function once more for each constant that it is called with."""
+    from numba.core.types import unliteral
+
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda arguments, named: template(tuple(map(unliteral, arguments)), named)
 
 
 def _announce_compiling() -> None:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from controller.workflow.plan import Plan, Slot
     from controller.workflow.project import Project
     from controller.workflow.replay import Violation
-    from controller.workflow.resources import Period, Resource
+    from controller.workflow.resources import Period, Quota, Resource
     from controller.workflow.tasks import Crash, Distribution, Link, Mode, Task
     from controller.workflow.terms import done, running, started, waiting
     from petri.analysis.summary import Analysis, analyze
@@ -41,7 +41,7 @@ _MODULES = {
     "controller.workflow.plan": "Plan Slot",
     "controller.workflow.project": "Project",
     "controller.workflow.replay": "Violation",
-    "controller.workflow.resources": "Period Resource",
+    "controller.workflow.resources": "Period Quota Resource",
     "controller.workflow.tasks": "Crash Distribution Link Mode Task",
     "controller.workflow.terms": "done running started waiting",
     "petri.analysis.summary": "Analysis analyze",
@@ -76,6 +76,7 @@ __all__ = [
     "Plan",
     "Progress",
     "Project",
+    "Quota",
     "Reconfiguration",
     "Resource",
     "Slot",

@@ -21,6 +21,8 @@ _READERS = {
     ".json": "project_file.read_project_file",
     ".sm": "psplib.read_psplib",
     ".mm": "psplib.read_psplib",
+    ".rcp": "patterson.read_patterson",
+    ".sch": "rcpsp_max.read_rcpsp_max",
 }
 
 

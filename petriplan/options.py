@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
-from controller.engines import ENGINES, Method
+from controller.engines import ENGINES, TECHNIQUES, Method
 from controller.engines.run import Run, usable_cores
 from controller.planning.planner import Progress
 from controller.program.formulation import OBJECTIVES, Specification
@@ -38,6 +38,7 @@ class Options:
     cost_gamma: how many cost items may rise at once.
     specifications: further specifications, such as your own.
     solver, export: for methods built on PuLP, the solver's name and an `.lp` or `.mps` file to write.
+    without: techniques to switch off, from `TECHNIQUES`.
     progress: called about ten times a second with the state of the search.
     """
 
@@ -55,6 +56,7 @@ class Options:
     specifications: Sequence[Specification] = ()
     solver: str | None = None
     export: FilePath | None = None
+    without: Sequence[str] = ()
     progress: Callable[[Progress], None] | None = None
 
     @staticmethod
@@ -78,6 +80,12 @@ class Options:
             raise unknown("objective", self.minimize, OBJECTIVES)
         if self.method not in METHODS:
             raise unknown("method", self.method, METHODS)
+        self._read("without", lambda names: (names,) if isinstance(names, str) else tuple(names))
+        for name in self.without:
+            if name not in TECHNIQUES:
+                raise unknown("technique", name, TECHNIQUES, ("without",))
+            if name != TECHNIQUES[0] and self.method != "time-indexed":
+                raise UnsupportedError(f"only the time-indexed method uses {name}", ("without",))
         for name in _METHOD_OPTIONS:
             if getattr(self, name) is not None and name not in self.chosen_method.options:
                 takers = " or ".join(each.name for each in METHODS.values() if name in each.options)
@@ -121,4 +129,4 @@ class Options:
     def start_run(self) -> Run:
         """A run whose clock starts now."""
         settings = {name: getattr(self, name) for name in _METHOD_OPTIONS if getattr(self, name) is not None}
-        return Run(float(self.time_limit), self.seed, self.workers or usable_cores(), settings)
+        return Run(float(self.time_limit), self.seed, self.workers or usable_cores(), settings | {"without": self.without})

@@ -22,11 +22,16 @@ class Method(NamedTuple):
         return outcome
 
 
+# What the option `without` can switch off. All but the first belong to the time-indexed method.
+TECHNIQUES = ("preprocessing", "cover-cuts", "precedence-cuts", "tightening", "local-branching")
+
 ENGINES = {
     method.name: method
     for method in (
-        Method("auto", "controller.engines.cpsat"),
+        Method("auto", "controller.engines.portfolio"),
         Method("cpsat", "controller.engines.cpsat"),
         Method("overlap", "controller.engines.overlap", ("solver", "export")),
+        Method("time-indexed", "controller.engines.time_indexed.search", ("solver", "export")),
+        Method("genetic", "controller.engines.genetic.search"),
     )
 }

@@ -1,11 +1,12 @@
 """The problem as a CP-SAT model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from ortools.sat.python import cp_model
 
 from controller.engines.run import Outcome, Run
-from controller.program.problem import Hold, Phase, Pool, Problem
+from controller.program.problem import Allowance, Hold, Phase, Pool, Problem, Values
 
 
 class CpModel:
@@ -16,7 +17,7 @@ class CpModel:
         self.model = model = cp_model.CpModel()
         self.variables = [model.new_int_var(low, high, "") for low, high in zip(problem.low, problem.high, strict=True)]
         self.intervals = [self._add_task(task) for task in range(len(problem.tasks))]
-        for first, second, gap in problem.lags:
+        for first, second, gap in (*problem.lags, *(lag for lag in problem.implied if lag.second == problem.makespan)):
             model.add(self.variables[second] >= self.variables[first] + gap)
         for weights, limit, when, _ in problem.rows:
             conditions = [
@@ -25,6 +26,8 @@ class CpModel:
             model.add(self.sum(weights) <= limit).only_enforce_if(conditions)
         for pool in problem.pools:
             self._add_pool(pool)
+        for allowance in problem.allowances:
+            self._add_allowance(allowance)
         if problem.objective.weights:
             model.minimize(self.sum(problem.objective.weights))
 
@@ -33,9 +36,10 @@ class CpModel:
         return cp_model.LinearExpr.weighted_sum([self.variables[each] for each in weights], list(weights.values()))
 
     def _by_mode(self, task: int, amounts: Sequence[int]) -> cp_model.IntVar | int:
-        if len(set(amounts)) == 1:
-            return amounts[0]
-        amount = self.model.new_int_var_from_domain(cp_model.Domain.from_values(sorted(set(amounts))), "")
+        possible = sorted({amounts[mode] for mode in self.problem.open_modes(task)})
+        if len(possible) == 1:
+            return possible[0]
+        amount = self.model.new_int_var_from_domain(cp_model.Domain.from_values(possible), "")
         self.model.add(amount == self.sum(dict(zip(self.problem.modes[task], amounts, strict=True))))
         return amount
 
@@ -56,44 +60,71 @@ class CpModel:
     def _add_pool(self, pool: Pool) -> None:
         intervals = [self._interval(hold) for hold in pool.holds]
         demands = [self._by_mode(hold.task, hold.demands) for hold in pool.holds]
-        for block in pool.blocks:
-            intervals.append(self.model.new_fixed_size_interval_var(block.start, block.end - block.start, ""))
-            demands.append(block.tokens)
+        for start, end, tokens, unless in pool.blocks:
+            present = True if unless is None else ~self.variables[unless]
+            intervals.append(self.model.new_optional_fixed_size_interval_var(start, end - start, present, ""))
+            demands.append(tokens)
         capacity = pool.capacity + (0 if pool.hire is None else pool.unit * self.variables[pool.hire])
         self.model.add_cumulative(intervals, demands, capacity)
 
+    def _add_allowance(self, allowance: Allowance) -> None:
+        model, period, charges = self.model, allowance.period, []
+        periods = max(self.problem.horizon // period + 1, *(end for _, end in allowance.spans))
+        for task, _, demands in allowance.holds:
+            first, last = (model.new_int_var(0, periods, "") for _ in range(2))
+            model.add(period * first <= self.variables[2 * task])
+            model.add(period * last >= self.variables[2 * task + 1])
+            touched = []
+            for begin, end in allowance.spans:
+                until, since = (model.new_int_var(0, periods, "") for _ in range(2))
+                model.add_min_equality(until, [last, end])
+                model.add_max_equality(since, [first, begin])
+                touched.append(model.new_int_var(0, end - begin, ""))
+                model.add(touched[-1] >= until - since)
+            charges.append(model.new_int_var(0, min(allowance.limit, max(demands) * periods), ""))
+            for mode, length, demand in zip(self.problem.modes[task], self.problem.lengths[task], demands, strict=True):
+                if length:
+                    model.add(charges[-1] >= demand * sum(touched)).only_enforce_if(self.variables[mode])
+        model.add(sum(charges) <= allowance.limit)
 
-class _Reporter(cp_model.CpSolverSolutionCallback):
-    def __init__(self, run: Run) -> None:
+    def hint(self, values: Sequence[int]) -> None:
+        """Start the search from a solution."""
+        for variable, value in zip(self.variables, values, strict=True):
+            self.model.add_hint(variable, value)
+
+    def solve(self, run: Run, found: Callable[[Values], object] | None = None, **settings: Any) -> Outcome:
+        """Search with these CP-SAT parameters on top of the usual ones. `found` gets each solution."""
+        self.solver = solver = cp_model.CpSolver()
+        usual = {"max_time_in_seconds": run.remaining, "random_seed": run.seed, "num_workers": run.workers}
+        if list(self.problem.objective.weights) == [self.problem.makespan]:
+            usual |= {"linearization_level": 0, "cp_model_probing_level": 0, "use_disjunctive_constraint_in_cumulative": False}
+        for name, value in (usual | settings | {"catch_sigint_signal": False}).items():
+            getattr(solver.parameters, name).extend(value) if isinstance(value, list) else setattr(solver.parameters, name, value)
+        solver.best_bound_callback = lambda bound: run.report(None, round(bound))
+        with run.interrupt.calling(solver.stop_search):
+            status = solver.solve(self.model, found and _Listener(self, found))
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT refused the model: {self.model.validate() or solver.solution_info()}")
+        if status == cp_model.INFEASIBLE:
+            return Outcome(proved=True)
+        if status == cp_model.UNKNOWN:
+            return Outcome()
+        values = list(solver.response_proto.solution)[: len(self.variables)]
+        return Outcome(values, round(solver.best_objective_bound), status == cp_model.OPTIMAL)
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, built: CpModel, found: Callable[[Values], object]) -> None:
         super().__init__()
-        self.run = run
+        self.count, self.found = len(built.variables), found
 
     def on_solution_callback(self) -> None:
-        self.run.report(round(self.objective_value), round(self.best_objective_bound))
+        self.found(list(self.response_proto.solution)[: self.count])
 
 
 def solve(problem: Problem, run: Run) -> Outcome:
-    """Solve with CP-SAT."""
+    """Solve with CP-SAT alone."""
     built = CpModel(problem)
-    for variable, value in zip(built.variables, run.hint or (), strict=False):
-        built.model.add_hint(variable, value)
-    solver = cp_model.CpSolver()
-    parameters = solver.parameters
-    parameters.max_time_in_seconds = run.remaining
-    parameters.random_seed = run.seed
-    parameters.num_workers = run.workers
-    parameters.catch_sigint_signal = False
-    if list(problem.objective.weights) == [problem.makespan]:
-        parameters.linearization_level = 0
-        parameters.cp_model_probing_level = 0
-    solver.best_bound_callback = lambda bound: run.report(None, round(bound))
-    with run.interrupt.calling(solver.stop_search):
-        status = solver.solve(built.model, _Reporter(run))
-    if status == cp_model.MODEL_INVALID:
-        raise RuntimeError(f"CP-SAT refused the model: {built.model.validate() or solver.solution_info()}")
-    if status == cp_model.INFEASIBLE:
-        return Outcome(proved=True)
-    if status == cp_model.UNKNOWN:
-        return Outcome()
-    values = [solver.value(variable) for variable in built.variables]
-    return Outcome(values, round(solver.best_objective_bound), status == cp_model.OPTIMAL)
+    if run.hint is not None:
+        built.hint(run.hint)
+    return built.solve(run, lambda values: run.report(problem.objective.value(values), None))

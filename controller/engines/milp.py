@@ -91,18 +91,21 @@ class Program:
             (self.pulp.writeLP if ending == ".lp" else self.pulp.writeMPS)(str(draft))
             write_atomically(path, draft.read_bytes())
 
-    def solve(self, run: Run, start: Sequence[float] | None = None) -> Answer:
-        """Solve at zero gap with the solver that `run.options` names. Only HiGHS reports progress and takes `start`."""
+    def solve(self, run: Run, start: Sequence[float] | None = None, relaxed: bool = False) -> Answer:
+        """Solve at zero gap with the solver that `run.options` names. Only HiGHS reports progress and takes `start`.
+
+        `relaxed` treats every variable as continuous.
+        """
         name = solver_name(run.options.get("solver") or DEFAULT_SOLVER)
         if not run.remaining:
             return Answer()
-        return self._solve_with_highs(run, start) if name == DEFAULT_SOLVER else self._solve_with(name, run)
+        return self._solve_with_highs(run, start, relaxed) if name == DEFAULT_SOLVER else self._solve_with(name, run, relaxed)
 
     def _read(self) -> list[float]:
         found = (variable.varValue for variable in self.columns)
         return [low if value is None else value for value, low in zip(found, self.low, strict=True)]
 
-    def _solve_with_highs(self, run: Run, start: Sequence[float] | None) -> Answer:
+    def _solve_with_highs(self, run: Run, start: Sequence[float] | None, relaxed: bool) -> Answer:
         import highspy
 
         def watch(event: Any) -> None:
@@ -124,7 +127,7 @@ class Program:
                 super().callSolver(lp, **options)
 
         exact = {"gapRel": 0, "gapAbs": 0, "mip_feasibility_tolerance": 1e-8}
-        self.pulp.solve(Watched(msg=False, random_seed=run.seed, **exact))
+        self.pulp.solve(Watched(mip=not relaxed, msg=False, random_seed=run.seed, **exact))
         highs, statuses = self.pulp.solverModel, highspy.HighsModelStatus
         status, info = highs.getModelStatus(), highs.getInfo()
         if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
@@ -134,13 +137,13 @@ class Program:
         solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         return Answer(self._read() if solved else None, info.mip_dual_bound if info.mip_node_count > 0 else None)
 
-    def _solve_with(self, name: str, run: Run) -> Answer:
+    def _solve_with(self, name: str, run: Run, relaxed: bool) -> Answer:
         seconds = math.ceil(min(run.remaining, 1e9))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)
             gap = {} if "GLPK" in name else {"gapRel": 0}  # GLPK has no such option, and a zero gap by default.
             try:
-                result = self.pulp.solve(pulp.getSolver(name, msg=False, timeLimit=seconds, **gap))
+                result = self.pulp.solve(pulp.getSolver(name, mip=not relaxed, msg=False, timeLimit=seconds, **gap))
             except pulp.PulpSolverError as error:
                 if run.interrupt.requested:
                     return Answer()

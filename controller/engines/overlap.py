@@ -11,7 +11,7 @@ from typing import NamedTuple
 from controller.engines.linearization import base_program, export_if_asked, rounded
 from controller.engines.run import Outcome, Run
 from controller.program.problem import Lag, Phase, Pool, Problem, Values
-from controller.program.profile import pool_profile
+from controller.program.profile import is_solution
 from controller.program.retiming import earliest, time_system
 from petri.errors import UnsupportedError
 
@@ -48,7 +48,10 @@ class _Model:
             self.add_pool(pool)
 
     def users(self, pool: Pool) -> list[_User]:
-        users = [_User(_Time(None, start), _Time(None, end), [], *[tokens] * 3) for start, end, tokens in pool.blocks]
+        users = []
+        for start, end, tokens, unless in pool.blocks:
+            waiver = [] if unless is None else [(unless, -tokens)]
+            users.append(_User(_Time(None, start), _Time(None, end), waiver, tokens, 0 if waiver else tokens, tokens))
         for task, phase, demands in pool.holds:
             times = (_Time(None), _Time(2 * task), _Time(2 * task + 1), _Time(None, self.problem.horizon + 1))
             weights = list(zip(self.problem.modes[task], demands, strict=True))
@@ -116,14 +119,13 @@ class _Model:
                 else:
                     lags.append(Lag(closes.variable, opens.variable, 0))
         times = earliest(problem, values, low, lags)
-        if times is None or any(time > high for time, high in zip(times, problem.high, strict=True)):
-            return None
-        fits = all(pool_profile(problem, pool, times).peak <= pool.tokens(times) for pool in problem.pools)
-        return times if fits and all(row.holds(times) for row in problem.rows) else None
+        return times if times is not None and is_solution(problem, times) else None
 
 
 def solve(problem: Problem, run: Run) -> Outcome:
     """Solve with the PuLP solver that `run.options` names, after any export."""
+    for allowance in problem.allowances:
+        raise UnsupportedError(f"the overlap method cannot honour {allowance.label}; use auto or time-indexed")
     pairs = sum((len(pool.holds) + len(pool.blocks)) ** 2 for pool in problem.pools)
     if pairs > _MOST_PAIRS:
         raise UnsupportedError(f"the overlap method would need {pairs:,} flows, and takes {_MOST_PAIRS:,}; use auto")

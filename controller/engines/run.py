@@ -65,7 +65,10 @@ def _ignore(value: int | None, bound: int | None) -> None:
 
 @dataclass(frozen=True)
 class Run:
-    """The time, randomness and settings of one search. `report` takes a new objective value, bound, or both."""
+    """The time, randomness and settings of one search. `report` takes a new objective value, bound, or both.
+
+    A `hint` is a solution. `granted` is the time that was asked for, before the clock cut it to `seconds`.
+    """
 
     seconds: float
     seed: int = 0
@@ -75,6 +78,7 @@ class Run:
     report: Callable[[int | None, int | None], None] = _ignore
     interrupt: Interrupt = field(default_factory=Interrupt)
     began: float = field(default_factory=time.monotonic)
+    granted: float | None = None
 
     @property
     def elapsed(self) -> float:
@@ -88,7 +92,17 @@ class Run:
 
     def part(self, seconds: float, hint: Values | None = None) -> Run:
         """A quiet search that starts now and takes at most that long, within this one's time."""
-        return replace(self, seconds=min(seconds, self.remaining), hint=hint, report=_ignore, began=time.monotonic())
+        times: dict[str, Any] = {"seconds": min(seconds, self.remaining), "granted": min(seconds, self.nominal)}
+        return replace(self, hint=hint, report=_ignore, began=time.monotonic(), **times)
+
+    @property
+    def nominal(self) -> float:
+        """The length of the search, in a form that does not depend on the clock."""
+        return self.seconds if self.granted is None else self.granted
+
+    def uses(self, technique: str) -> bool:
+        """Whether the user left the technique switched on."""
+        return technique not in self.options.get("without", ())
 
 
 Solve = Callable[[Problem, Run], Outcome]

@@ -11,6 +11,8 @@ from controller.planning.diagnosis import diagnose
 from controller.planning.reading import proved_bound, read_plan
 from controller.planning.search import search
 from controller.program.compiler import compile_problem
+from controller.program.distances import tightened
+from controller.program.reduction import without_useless_modes
 from controller.program.formulation import Formulation
 from controller.workflow.plan import Plan
 from petri.numbers import plain
@@ -35,7 +37,7 @@ def solve_formulation(
             progress(Progress(run.elapsed, state.get("objective"), state.get("bound")))
 
     plan = watched(lambda: _plan(model, method, run, state), run.interrupt, tick)
-    unfinished = plan.status in ("feasible", "unknown") and run.remaining < 0.1 * run.seconds
+    unfinished = plan.status in ("feasible", "unknown") and (run.remaining < 0.1 * run.seconds or run.workers == 1)
     stopped = "interrupt" if run.interrupt.requested else "time limit" if unfinished else None
     if plan.status == "unknown" and not plan.reason:
         cause = f"before the {stopped}" if stopped else f"by the {method.name} method"
@@ -46,6 +48,8 @@ def solve_formulation(
 
 def _plan(model: Formulation, method: Method, run: Run, state: dict[str, float]) -> Plan:
     problem = compile_problem(model)
+    if run.uses("preprocessing"):
+        problem = tightened(without_useless_modes(problem))
 
     def report(value: int | None, bound: int | None) -> None:
         for name, number, better in (("objective", value, min), ("bound", bound, max)):

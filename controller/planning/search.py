@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from controller.engines import Method
 from controller.engines.run import Outcome, Run
-from controller.program.problem import Problem, Row
+from controller.program.problem import Problem
+from controller.program.reduction import no_worse_than
 
 _QUICK_TIE_BREAK_SECONDS = 2.0
 
@@ -20,16 +21,16 @@ def search(problem: Problem, method: Method, run: Run) -> Outcome:
     if constant and run.options.get("export"):
         method.solve(problem, run.part(0))
     options = {name: value for name, value in run.options.items() if name != "export"}
-    best = method.solve(staged, replace(run.part(run.remaining, run.hint), options=options) if constant else run)
+    best = method.solve(staged, replace(run.part(run.nominal, run.hint), options=options) if constant else run)
     first = Outcome(bound=0, proved=True) if constant and best.values is not None else best
     for index, stage in enumerate(stages[1:], 1):
         if best.values is None or not best.proved or not run.remaining:
             break
-        kept = Row(staged.objective.weights, staged.objective.value(best.values), (), "an earlier objective")
-        staged = replace(staged, objective=stage, tie_breaks=stages[index + 1 :], rows=[*staged.rows, kept])
+        kept = no_worse_than(staged, staged.objective.value(best.values))
+        staged = replace(kept, objective=stage, tie_breaks=stages[index + 1 :])
         if stage.value(best.values) <= staged.least(stage.weights):
             continue
-        seconds = run.remaining if stage.thorough else max(_QUICK_TIE_BREAK_SECONDS, run.elapsed / 5)
+        seconds = run.nominal if stage.thorough else max(_QUICK_TIE_BREAK_SECONDS, run.nominal / 20)
         better = method.solve(staged, replace(run.part(seconds, best.values), options=options))
         if better.values is None or stage.value(better.values) > stage.value(best.values):
             break

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from controller.linear import Expression, total
 from controller.program.formulation import Formulation, Linear, Requirement
 from controller.program.grid import choose_grid
-from controller.program.pools import as_pool, as_requirement, limit_label, tokens_taken
+from controller.program.pools import as_allowance, quota_label, as_pool, as_requirement, limit_label, tokens_taken
 from controller.program.problem import Lag, Objective, Pool, Problem, Row
 from controller.workflow.plant import Event
 from petri.errors import UnsupportedError
@@ -26,6 +26,7 @@ def limit_labels(model: Formulation) -> list[str]:
     defined = {each for each in model.variables if each.excess_of is not None}
     labels = [row.label for row in model.requirements if not any(row.left.weights.get(each, 0) < 0 for each in defined)]
     labels += map(limit_label, model.net.limits)
+    labels += [quota_label(limit, quota) for limit in model.net.limits for quota in limit.quotas]
     labels += [limit.label for limit in model.net.plant.time_limits if limit.soft]
     return list(dict.fromkeys(labels))
 
@@ -39,6 +40,8 @@ class _Compiler:
             for row in model.requirements
             if row.label not in without
         ]
+        quotas = ((limit, quota) for limit in model.net.limits for quota in limit.quotas)
+        self.quotas = [each for each in quotas if quota_label(*each) not in without]
         self.pooled = []
         for limit in (limit for limit in model.net.limits if limit_label(limit) not in without):
             taken = tokens_taken(model, limit)
@@ -96,6 +99,8 @@ class _Compiler:
             objective=objective,
             tie_breaks=tie_breaks,
             inexact=self.inexact,
+            hires=[each.index for each in model.hire_variables.values()],
+            allowances=[as_allowance(model, limit, quota, grid) for limit, quota in self.quotas],
         )
 
     def widen_excesses(self) -> None:

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from controller.program.problem import Phase, Pool, Problem
+from controller.program.problem import Lag, Phase, Pool, Problem
 
 
 class Handover(NamedTuple):
@@ -28,7 +28,7 @@ def handovers(problem: Problem, pool: Pool, values: Sequence[int]) -> list[Hando
         closes = None if hold.phase == Phase.DONE else 2 * hold.task + hold.phase
         if demand and start < end:
             takers.append((start, end, demand, opens, closes))
-    takers += [(block.start, block.end, block.tokens, None, None) for block in pool.blocks]
+    takers += [(block.start, block.end, block.tokens, None, None) for block in pool.blocks if block.held(values)]
     givers: list[tuple[int, int, int, int | None]] = [(0, -1, pool.tokens(values), None)]
     waits = []
     for number, (_, end, demand, opens, closes) in enumerate(sorted(takers, key=lambda taker: taker[:2])):
@@ -42,3 +42,14 @@ def handovers(problem: Problem, pool: Pool, values: Sequence[int]) -> list[Hando
                 waits.append(Handover(source, opens, freed))
         heapq.heappush(givers, (end, number, demand, closes))
     return waits
+
+
+def keeping_order(problem: Problem, values: Sequence[int], low: Sequence[int]) -> tuple[list[int], list[Lag]]:
+    """The lower bounds, raised to the ends of the blocks that tasks wait for, and a lag for each handover."""
+    floor, waits = list(low), set()
+    for first, second, time in (wait for pool in problem.pools for wait in handovers(problem, pool, values)):
+        if first is None:
+            floor[second] = max(floor[second], time)
+        else:
+            waits.add(Lag(first, second, 0))
+    return floor, sorted(waits)

@@ -1,12 +1,15 @@
 """Reading capacities and demands from a control place."""
 
+import math
 from collections.abc import Sequence
 
 from controller.linear import Expression
 from controller.program.formulation import Formulation, Requirement
 from controller.program.grid import Grid
-from controller.program.problem import Block, Hold, Phase, Pool
+from controller.program.problem import Allowance, Block, Hold, Phase, Pool
 from controller.workflow.supervision import Limit
+from controller.workflow.resources import Quota
+from petri.numbers import shown
 
 # For one task: the tokens that it has taken while running and once done, for each of its modes.
 Taken = list[tuple[int, int]]
@@ -15,6 +18,19 @@ Taken = list[tuple[int, int]]
 def limit_label(limit: Limit) -> str:
     """How messages name a control place."""
     return f"the capacity of {limit.resource}" if limit.resource else f"the constraint {limit.place.label}"
+
+
+def quota_label(limit: Limit, quota: Quota) -> str:
+    """How messages name a quota."""
+    return f"the quota of {shown(quota.limit)} on {limit.resource}"
+
+
+def as_allowance(model: Formulation, limit: Limit, quota: Quota, grid: Grid) -> Allowance:
+    """A quota in the tokens of its resource's control place."""
+    taken = tokens_taken(model, limit).items()
+    holds = tuple(Hold(task, Phase.RUNNING, tuple(running for running, _ in modes)) for task, modes in taken)
+    spans = tuple((int(start), int(end)) for start, end in quota.during)
+    return Allowance(quota_label(limit, quota), math.floor(quota.limit * limit.place.unit), holds, spans, grid.up(1))
 
 
 def tokens_taken(model: Formulation, limit: Limit) -> dict[int, Taken]:

@@ -69,11 +69,16 @@ class Hold(NamedTuple):
 
 
 class Block(NamedTuple):
-    """Tokens that no task can have over `[start, end)`."""
+    """Tokens that no task can have over `[start, end)`, unless the binary variable `unless` is 1."""
 
     start: int
     end: int
     tokens: int
+    unless: int | None = None
+
+    def held(self, values: Sequence[int]) -> int:
+        """The tokens that the block takes in a solution."""
+        return 0 if self.unless is not None and values[self.unless] else self.tokens
 
 
 class Pool(NamedTuple):
@@ -91,6 +96,21 @@ class Pool(NamedTuple):
         return self.capacity + (0 if self.hire is None else self.unit * values[self.hire])
 
 
+class Allowance(NamedTuple):
+    """A limit on tokens times periods. A period is `period` steps long, and `spans` are counted in periods."""
+
+    label: str
+    limit: int
+    holds: tuple[Hold, ...]
+    spans: tuple[tuple[int, int], ...]
+    period: int
+
+    def touched(self, start: int, finish: int) -> int:
+        """How many of the periods a task that runs over `[start, finish)` touches."""
+        first, last = start // self.period, -(-finish // self.period)
+        return sum(max(0, min(last, end) - max(first, begin)) for begin, end in self.spans) if start < finish else 0
+
+
 @dataclass(frozen=True)
 class Problem:
     """A formulation in whole numbers. Variables are numbered, and a solution is the list of their values.
@@ -98,7 +118,7 @@ class Problem:
     Task `t` starts at variable `2t` and finishes at `2t + 1`, and the makespan follows the last task. A task runs in
     exactly one mode, its finish is its start plus that mode's length, and the makespan is at least every finish.
     `moments` lists these times and any that specifications added. `inexact` says why, if so, an optimum or an
-    infeasibility of this problem proves nothing about the formulation.
+    infeasibility of this problem proves nothing about the formulation. `implied` lags follow from all the rest.
     """
 
     tasks: Sequence[str]
@@ -116,6 +136,9 @@ class Problem:
     objective: Objective
     tie_breaks: Sequence[Objective] = field(default_factory=tuple)
     inexact: str | None = None
+    hires: Sequence[int] = ()
+    allowances: Sequence[Allowance] = ()
+    implied: Sequence[Lag] = ()
 
     @property
     def makespan(self) -> int:
@@ -135,6 +158,19 @@ class Problem:
     def chosen_mode(self, task: int, values: Sequence[int]) -> int:
         """The position of the task's mode in a solution."""
         return next(index for index, variable in enumerate(self.modes[task]) if values[variable])
+
+    def open_modes(self, task: int) -> list[int]:
+        """The positions of the modes that the task may still take."""
+        modes = self.modes[task]
+        forced = [index for index, variable in enumerate(modes) if self.low[variable]]
+        return forced[:1] or [index for index, variable in enumerate(modes) if self.high[variable]]
+
+    def within(self, allowance: Allowance, values: Sequence[int]) -> bool:
+        """Whether a solution keeps to the allowance."""
+        return allowance.limit >= sum(
+            hold.demands[self.chosen_mode(hold.task, values)] * allowance.touched(*self.span(hold, values))
+            for hold in allowance.holds
+        )
 
     def span(self, hold: Hold, values: Sequence[int]) -> tuple[int, int]:
         """When the tokens are held in a solution."""

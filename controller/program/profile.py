@@ -49,4 +49,15 @@ class Profile:
 def pool_profile(problem: Problem, pool: Pool, values: Sequence[int]) -> Profile:
     """What a solution holds of a pool, with its blocks."""
     held = [(*problem.span(hold, values), hold.demands[problem.chosen_mode(hold.task, values)]) for hold in pool.holds]
-    return Profile([*held, *((block.start, block.end, block.tokens) for block in pool.blocks)])
+    return Profile([*held, *((block.start, block.end, block.held(values)) for block in pool.blocks)])
+
+
+def is_solution(problem: Problem, values: Sequence[int]) -> bool:
+    """Whether the values obey every limit, given that each task has one mode and its length."""
+    return (
+        all(low <= value <= high for low, value, high in zip(problem.low, values, problem.high, strict=True))
+        and all(values[second] >= values[first] + gap for first, second, gap in problem.lags)
+        and all(row.holds(values) for row in problem.rows)
+        and all(pool_profile(problem, pool, values).peak <= pool.tokens(values) for pool in problem.pools)
+        and all(problem.within(allowance, values) for allowance in problem.allowances)
+    )

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from controller.program.flows import handovers
+from controller.program.flows import keeping_order
 from controller.program.paths import least_times, task_lags
 from controller.program.problem import Lag, Phase, Problem, Values
 from controller.program.profile import Profile, pool_profile
@@ -20,13 +20,10 @@ def left_shifted(problem: Problem, values: Values) -> Values:
     values = list(values)
     for _ in range(_MOST_ROUNDS):
         low, lags = time_system(problem, values)
-        floor, waits = list(low), list(lags)
-        for first, second, time in (wait for pool in problem.pools for wait in handovers(problem, pool, values)):
-            if first is None:
-                floor[second] = max(floor[second], time)
-            else:
-                waits.append(Lag(first, second, 0))
-        values = earliest(problem, values, floor, waits) or values
+        floor, waits = keeping_order(problem, values, low)
+        for hold in (hold for allowance in problem.allowances for hold in allowance.holds):
+            floor[2 * hold.task] = values[2 * hold.task]
+        values = earliest(problem, values, floor, [*lags, *waits]) or values
         if not _jump_into_gaps(problem, values, low, lags):
             break
     return values
@@ -88,8 +85,13 @@ def _jump_into_gaps(problem: Problem, values: Values, low: Sequence[int], lags: 
             continue
         for profile, demand, _ in needs[task]:
             profile.add(start, finish, -demand)
-        while (fit := max([new, *(profile.first_fit(new, length, most) for profile, _, most in needs[task])])) > new:
-            new = fit
+        while new < start:
+            values[2 * task], values[2 * task + 1] = new, new + length
+            fits = [profile.first_fit(new, length, most) for profile, _, most in needs[task]]
+            fits += [(new // a.period + 1) * a.period for a in problem.allowances if not problem.within(a, values)]
+            if max(fits, default=new) == new:
+                break
+            new = max(fits)
         new = min(new, start)
         for profile, demand, _ in needs[task]:
             profile.add(new, new + length, demand)

@@ -1,5 +1,6 @@
 """The timed token game that every plan must pass. It shares no code with the engines."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -38,6 +39,7 @@ def replay(
         return mismatches
     timing = list(_broken_times(net, slots, tolerance))
     found = [*timing, *_TokenGame(net, slots, hired).play(plant_is_judged=not timing and not tolerance)]
+    found += _broken_quotas(net, slots)
     project = net.project
     cost = nominal_cost(net, slots, hired)
     if project.cost_limit is not None and cost > project.cost_limit:
@@ -105,6 +107,19 @@ def _time_violation(limit: TimeLimit, first: Number, second: Number) -> Violatio
     allowed = f"before {shown(first + limit.gap)}" if early else f"after {shown(second - limit.gap)}"
     message = f"{limit.task} {verb} {allowed}, which breaks {limit.label}"
     return Violation(second if early else first, limit.task, limit.label, message)
+
+
+def _broken_quotas(net: ProjectNet, slots: Mapping[str, Slot]) -> Iterator[Violation]:
+    for limit, quota in ((limit, quota) for limit in net.limits for quota in limit.quotas):
+        used: Number = 0
+        for key, slot in sorted(slots.items(), key=lambda item: item[1].start):
+            units = ratio(-limit.place.effect(net.plant.tasks[key].modes[slot.mode].start), limit.place.unit)
+            for start, end in quota.during if slot.start < slot.finish else ():
+                used += units * max(0, math.ceil(min(end, slot.finish)) - math.floor(max(start, slot.start)))
+            if used > quota.limit:
+                label = f"the quota of {shown(quota.limit)} on {limit.resource}"
+                yield Violation(slot.start, key, label, f"{key} brings the use to {shown(used)}, which breaks {label}")
+                break
 
 
 class _TokenGame:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from controller.workflow.tasks import Deviation, DeviationLike, amount_of, make_exact
-from petri.numbers import Number
+from petri.numbers import Number, exact
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,22 @@ class Period:
 
 
 @dataclass(frozen=True)
+class Quota:
+    """A limit on use over a set of periods, which makes a resource partially renewable.
+
+    A period is one unit of time, and `during` lists spans `(from, to)` of them. A task is charged its units for each
+    period that it touches.
+    """
+
+    limit: Number
+    during: Sequence[tuple[Number, Number]]
+
+    def __post_init__(self) -> None:
+        make_exact(self, "limit")
+        object.__setattr__(self, "during", tuple((exact(start), exact(end)) for start, end in self.during))
+
+
+@dataclass(frozen=True)
 class Resource:
     """Something that tasks use. A renewable resource returns when a task ends, and any other is used up.
 
@@ -32,10 +48,11 @@ class Resource:
     periods: Sequence[Period] = ()
     hire_limit: Number | None = None
     hire_cost_deviation: DeviationLike = None
+    quotas: Sequence[Quota] = ()
 
     def __post_init__(self) -> None:
         make_exact(self, "capacity", "hire_cost", "hire_limit")
-        object.__setattr__(self, "periods", tuple(self.periods))
+        vars(self).update(periods=tuple(self.periods), quotas=tuple(self.quotas))
         if self.hire_cost_deviation is not None:
             object.__setattr__(self, "hire_cost_deviation", Deviation.parse(self.hire_cost_deviation))
 

@@ -10,7 +10,7 @@ from controller.synthesis import ControlPlace, SupervisedNet, control_places
 from controller.terms import Term
 from controller.workflow.plant import Plant, build_plant
 from controller.workflow.project import Project
-from controller.workflow.resources import Resource
+from controller.workflow.resources import Quota, Resource
 from controller.workflow.validation import project_constraint
 from petri import InputError, Net
 from petri.numbers import Number
@@ -32,6 +32,7 @@ class Limit(NamedTuple):
     changes: tuple[TokenChange, ...] = ()
     can_hire: bool = False
     most_hired: int | None = None
+    quotas: tuple[Quota, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -88,4 +89,4 @@ def _resource_limit(plant: Plant, key: str, resource: Resource, usage: dict[Term
         for period in resource.periods
     )
     most = None if resource.hire_limit is None else int(resource.hire_limit)
-    return Limit(place, key, changes, resource.hire_cost is not None, most)
+    return Limit(place, key, changes, resource.hire_cost is not None, most, tuple(resource.quotas))

@@ -11,7 +11,7 @@ from controller.linear import Constraint
 from controller.parser import parse_constraint
 from controller.terms import Term
 from controller.workflow.distributions import check_distribution
-from controller.workflow.resources import Resource
+from controller.workflow.resources import Quota, Resource
 from controller.workflow.tasks import LINK_TYPES, Link, Mode, Task
 from controller.workflow.terms import PROJECT_TERMS
 from petri.errors import InputError, KeyPath, unknown
@@ -79,8 +79,11 @@ def _check_resource(resource: Resource, path: KeyPath) -> None:
             raise InputError("has no effect without a hire_cost", (*path, name))
     if resource.hire_limit is not None and resource.hire_limit != int(resource.hire_limit):
         raise InputError("must be a whole number", (*path, "hire_limit"))
-    if resource.periods and not resource.renewable:
-        raise InputError("only a renewable resource can have periods", (*path, "periods"))
+    for name in ("periods", "quotas"):
+        if getattr(resource, name) and not resource.renewable:
+            raise InputError(f"only a renewable resource can have {name}", (*path, name))
+    for index, quota in enumerate(resource.quotas):
+        _check_quota(quota, (*path, "quotas", index))
     for index, period in enumerate(resource.periods):
         _check_sign(period.start, (*path, "periods", index, "from"))
         _check_sign(period.capacity, (*path, "periods", index, "capacity"))
@@ -90,6 +93,15 @@ def _check_resource(resource: Resource, path: KeyPath) -> None:
         if first.end is None or second.start < first.end:
             cause = f"the periods from {shown(first.start)} and from {shown(second.start)} overlap"
             raise InputError(cause, (*path, "periods"))
+
+
+def _check_quota(quota: Quota, path: KeyPath) -> None:
+    _not_negative(quota, path, "limit")
+    times = [time for span in sorted(quota.during) for time in span]
+    if not times or any(not isinstance(time, int) or time < 0 for time in times):
+        raise InputError("expected spans [from, to] in whole numbers of at least 0", (*path, "during"))
+    if times != sorted(times) or any(start == end for start, end in quota.during):
+        raise InputError("each span must end after it begins, and no two may overlap", (*path, "during"))
 
 
 def _check_task(project: Project, key: str, task: Task) -> None:

@@ -21,7 +21,7 @@ SHARED_OPTIONS = {
     "deadline": ("TIME", "Replace the project's deadline."),
     "cost_limit": ("COST", "The most that the plan may cost."),
     "minimize": ("cost|makespan", "By default cost, if the project has any."),
-    "method": ("NAME", "auto (the default), cpsat or overlap."),
+    "method": ("NAME", "auto (the default), cpsat, overlap, time-indexed or genetic."),
     "time_limit": ("SECONDS", "Return the best plan so far after this long; 60 by default."),
     "seed": ("N", "The seed of all random choices."),
     "workers": ("N", "How many cores to use; all by default."),
@@ -31,8 +31,9 @@ SHARED_OPTIONS = {
     "cost_gamma": ("G", "Protect against this many costs rising at once."),
     "solver": ("NAME", "The PuLP solver, for methods that use one; HiGHS by default."),
     "export": ("FILE", "Also write the integer program as .lp or .mps, for methods that use PuLP."),
+    "without": ("NAME", "Switch off preprocessing, cover-cuts, precedence-cuts, tightening or local-branching."),
 }
-_REPEATABLE = ("task_gamma",)
+_REPEATABLE = ("task_gamma", "without")
 Command = Callable[..., None]
 
 

@@ -4,7 +4,7 @@ from dataclasses import MISSING, fields
 from typing import Any
 
 from controller.workflow.project import Project
-from controller.workflow.resources import Period, Resource
+from controller.workflow.resources import Period, Quota, Resource
 from controller.workflow.tasks import Crash, Deviation, Distribution, Link, Mode, Task
 from petri.errors import InputError
 from petri.numbers import Number, plain
@@ -37,7 +37,10 @@ def project_from_dict(content: Any) -> Project:
 
 
 def _resource(entry: ResourceEntry) -> Resource:
-    return Resource(**{**dict(entry), "periods": [Period(**dict(period)) for period in entry.periods]})
+    stated = dict(entry)
+    for name, kind in (("periods", Period), ("quotas", Quota)):
+        stated[name] = [kind(**dict(each)) for each in stated[name]]
+    return Resource(**stated)
 
 
 def _task(key: str, entry: TaskEntry) -> Task:
@@ -72,7 +75,7 @@ def _written(value: Any) -> Any:
         return value.task
     if isinstance(value, Task):
         return _written_task(value)
-    if isinstance(value, Project | Resource | Period | Link | Mode | Crash):
+    if isinstance(value, Project | Resource | Period | Quota | Link | Mode | Crash):
         return _written_record(value)
     if isinstance(value, dict):
         return {key: _written(item) for key, item in value.items()}

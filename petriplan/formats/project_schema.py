@@ -42,6 +42,13 @@ class PeriodEntry(Entry):
     capacity: Numeric
 
 
+class QuotaEntry(Entry):
+    """A limit on units times periods, over spans `[from, to]`."""
+
+    limit: Numeric
+    during: list[tuple[Numeric, Numeric]]
+
+
 class ResourceEntry(Entry):
     """Something that tasks use."""
 
@@ -51,6 +58,7 @@ class ResourceEntry(Entry):
     hire_cost_deviation: Deviating = None
     renewable: bool = True
     periods: list[PeriodEntry] = []
+    quotas: list[QuotaEntry] = []
 
     @classmethod
     def expand(cls, content: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Both engines, the retiming and the replay, against trying everything."""
+"""The exact methods, the retiming and the replay, against trying everything."""
 
 import random
 
@@ -8,7 +8,7 @@ import petriplan
 from enumeration import optimum, random_project, rescaled, schedules
 
 
-@pytest.mark.parametrize("method", ["cpsat", "overlap"])
+@pytest.mark.parametrize("method", ["auto", "cpsat", "overlap", "time-indexed"])
 @pytest.mark.parametrize("seed", range(80))
 def test_engines_find_the_enumerated_optimum(seed, method):
     rng = random.Random(seed)
@@ -48,7 +48,7 @@ def test_replay_accepts_exactly_the_enumerated_schedules(seed):
             assert petriplan.check(project, plan).valid == (case in legal), case
 
 
-@pytest.mark.parametrize("method", ["cpsat", "overlap"])
+@pytest.mark.parametrize("method", ["auto", "cpsat", "overlap"])
 @pytest.mark.parametrize("seed", range(200, 225))
 def test_no_task_can_start_earlier_on_its_own(seed, method):
     content = random_project(seed)

@@ -1,0 +1,1 @@
+"""A genetic algorithm over task lists, modes and hires."""

@@ -55,7 +55,9 @@ def generated(count: int, seed: int = 0) -> dict[str, Any]:
     tasks = {
         f"t{index}": {
             "duration": rng.randint(1, 10),
-            "after": [f"t{other}" for other in rng.sample(range(max(0, index - 100), index), min(index, rng.randint(0, 2)))],
+            "after": [
+                f"t{other}" for other in rng.sample(range(max(0, index - 100), index), min(index, rng.randint(0, 2)))
+            ],
             "uses": {f"r{kind}": rng.randint(1, 10) for kind in rng.sample(range(4), 2)},
         }
         for index in range(count)

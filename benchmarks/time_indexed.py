@@ -13,9 +13,15 @@ def main(folder: Path, seconds: float = 10, count: int = 8) -> None:
     projects = [petriplan.load(path) for path, _ in instances(folder, count)]
     header("Without", "Proved", "Total seconds")
     for without in ((), *((name,) for name in TECHNIQUES), TECHNIQUES):
-        runs = [timed(petriplan.plan, each, method="time-indexed", time_limit=seconds, without=without) for each in projects]
+        runs = [
+            timed(petriplan.plan, each, method="time-indexed", time_limit=seconds, without=without) for each in projects
+        ]
         label = "all five" if without[1:] else "".join(without) or "nothing"
-        row(label, f"{sum(plan.status == 'optimal' for plan, _ in runs)} of {len(runs)}", f"{sum(time for _, time in runs):.1f}")
+        row(
+            label,
+            f"{sum(plan.status == 'optimal' for plan, _ in runs)} of {len(runs)}",
+            f"{sum(time for _, time in runs):.1f}",
+        )
 
 
 if __name__ == "__main__":

@@ -65,7 +65,7 @@ def _compile_module(module: str) -> dict[str, Any]:
 
 def _ignore_literals(dispatcher: Any) -> None:
     """Numba would compile a function once more for each constant that it is called with."""
-    from numba.core.types import unliteral
+    from numba.core.types.misc import unliteral
 
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda arguments, named: template(tuple(map(unliteral, arguments)), named)

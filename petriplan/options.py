@@ -129,4 +129,6 @@ class Options:
     def start_run(self) -> Run:
         """A run whose clock starts now."""
         settings = {name: getattr(self, name) for name in _METHOD_OPTIONS if getattr(self, name) is not None}
-        return Run(float(self.time_limit), self.seed, self.workers or usable_cores(), settings | {"without": self.without})
+        return Run(
+            float(self.time_limit), self.seed, self.workers or usable_cores(), settings | {"without": self.without}
+        )

@@ -66,4 +66,6 @@ def finished(incumbent: Incumbent) -> Outcome:
     """The result, with a warning if the clock spoiled a run that should be repeatable."""
     run = incumbent.run
     spoiled = run.workers == 1 and not incumbent.settled and not run.remaining and not run.interrupt.requested
-    return incumbent.outcome("the clock ended the search before its planned work, so a repeat may differ" if spoiled else None)
+    return incumbent.outcome(
+        "the clock ended the search before its planned work, so a repeat may differ" if spoiled else None
+    )

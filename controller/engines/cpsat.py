@@ -8,6 +8,21 @@ from ortools.sat.python import cp_model
 from controller.engines.run import Outcome, Run
 from controller.program.problem import Allowance, Hold, Phase, Pool, Problem, Values
 
+# For least makespan, the relaxation and most of the presolve cost more than they give.
+LEAN: dict[str, Any] = {
+    "linearization_level": 0,
+    "cp_model_probing_level": 0,
+    "max_presolve_iterations": 1,
+    "symmetry_level": 0,
+    "use_disjunctive_constraint_in_cumulative": False,
+}
+_TWO_LEAN_WORKERS = {
+    "subsolvers": ["no_lp", "quick_restart_no_lp"],
+    "num_full_subsolvers": 2,
+    "use_lns": False,
+    "use_feasibility_jump": False,
+}
+
 
 class CpModel:
     """One interval for each task, with a variable length and variable demands, and a cumulative for each pool."""
@@ -95,11 +110,20 @@ class CpModel:
     def solve(self, run: Run, found: Callable[[Values], object] | None = None, **settings: Any) -> Outcome:
         """Search with these CP-SAT parameters on top of the usual ones. `found` gets each solution."""
         self.solver = solver = cp_model.CpSolver()
-        usual = {"max_time_in_seconds": run.remaining, "random_seed": run.seed, "num_workers": run.workers}
-        if list(self.problem.objective.weights) == [self.problem.makespan]:
-            usual |= {"linearization_level": 0, "cp_model_probing_level": 0, "use_disjunctive_constraint_in_cumulative": False}
+        usual: dict[str, Any] = {
+            "max_time_in_seconds": run.remaining,
+            "random_seed": run.seed,
+            "num_workers": run.workers,
+        }
+        if list(self.problem.objective.weights) == [self.problem.makespan] and self.problem.pools:
+            usual |= LEAN
+            if settings.get("num_workers", run.workers) == 2:
+                usual |= _TWO_LEAN_WORKERS
         for name, value in (usual | settings | {"catch_sigint_signal": False}).items():
-            getattr(solver.parameters, name).extend(value) if isinstance(value, list) else setattr(solver.parameters, name, value)
+            if isinstance(value, list):
+                getattr(solver.parameters, name).extend(value)
+            else:
+                setattr(solver.parameters, name, value)
         solver.best_bound_callback = lambda bound: run.report(None, round(bound))
         with run.interrupt.calling(solver.stop_search):
             status = solver.solve(self.model, found and _Listener(self, found))

@@ -99,7 +99,11 @@ class Program:
         name = solver_name(run.options.get("solver") or DEFAULT_SOLVER)
         if not run.remaining:
             return Answer()
-        return self._solve_with_highs(run, start, relaxed) if name == DEFAULT_SOLVER else self._solve_with(name, run, relaxed)
+        return (
+            self._solve_with_highs(run, start, relaxed)
+            if name == DEFAULT_SOLVER
+            else self._solve_with(name, run, relaxed)
+        )
 
     def _read(self) -> list[float]:
         found = (variable.varValue for variable in self.columns)

@@ -25,7 +25,9 @@ def solve_within(built: CpModel, budget: Budget, seconds: float, **settings: obj
         settings["max_deterministic_time"] = seconds / _DETERMINISTIC_SECONDS
     run = budget.run if budget.repeatable else replace(budget.run.part(seconds), report=budget.run.report)
     outcome = built.solve(run, **settings)  # type: ignore[arg-type]
-    budget.spend(built.solver.deterministic_time * _DETERMINISTIC_SECONDS + _BUILD_SECONDS * (len(built.intervals) + 20))
+    budget.spend(
+        built.solver.deterministic_time * _DETERMINISTIC_SECONDS + _BUILD_SECONDS * (len(built.intervals) + 20)
+    )
     return outcome
 
 
@@ -56,7 +58,10 @@ def explore(incumbent: Incumbent, budget: Budget) -> None:
         if kind:
             free = set(rng.sample(range(count), size))
         else:
-            ranked = sorted(range(count), key=lambda task: values[2 * task] + rng.random() * (values[2 * task + 1] - values[2 * task]))
+            ranked = sorted(
+                range(count),
+                key=lambda task: values[2 * task] + rng.random() * (values[2 * task + 1] - values[2 * task]),
+            )
             first = min(max(0, rng.randint(-size // 2, count - size // 2)), count - size)
             free = set(ranked[first : first + size])
         built = CpModel(no_worse_than(around(problem, values, free), problem.objective.value(values)))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from controller.engines.budget import Budget, finished, together
 from controller.engines.genetic import evolution_kernel
@@ -22,6 +21,8 @@ _SMALL = 45
 _LARGE = 600
 # An easy project is proved in this time, so the compiled code is not even loaded.
 _EASY_SECONDS = 0.25
+# Times the squared number of tasks: the evolution that pays for itself by shortening a proof.
+_BURST_SECONDS = 2e-5
 
 
 def solve(problem: Problem, run: Run) -> Outcome:
@@ -45,7 +46,11 @@ class _Portfolio:
         for task, modes in enumerate(choices):
             values[problem.modes[task][modes[0]]] = 1
         lengths = (values[2 * t + 1] - values[2 * t] == problem.lengths[t][each[0]] for t, each in enumerate(choices))
-        if all(lengths) and max(values[: problem.makespan]) <= values[problem.makespan] and is_solution(problem, values):
+        if (
+            all(lengths)
+            and max(values[: problem.makespan]) <= values[problem.makespan]
+            and is_solution(problem, values)
+        ):
             self.incumbent.offer(values, compact=not problem.hires)
         if not self.incumbent.settled:
             self.heuristic = Heuristic(self.incumbent, self.complete)
@@ -53,19 +58,28 @@ class _Portfolio:
                 self.heuristic.first(self.budget(self.run, 1))
 
     def search(self) -> None:
-        total, whole = self.run.nominal, not self.heuristic.encoding.omitted
-        if whole and self.size > _LARGE and self.incumbent.values is not None and self.problem.pools:
-            self.at_once([self.evolving(1)] * self.run.workers)
-        elif self.size <= _SMALL or not whole or not self.problem.pools:
-            opening = min(0.08, 2 / total) if whole or self.size <= _SMALL else 0.2
-            self.at_once([self.proving(opening), self.evolving(opening)])
-            if self.size > _SMALL and self.problem.pools:
+        total, workers, whole = self.run.nominal, self.run.workers, not self.heuristic.encoding.omitted
+        if self.size <= _SMALL:
+            warm = workers > 1 and is_loaded(evolution_kernel.evolve)
+            if warm and whole:
+                self.at_once([self.evolving(_BURST_SECONDS * self.size**2 / total)] * workers)
+            self.prove(Budget(self.incumbent, self.run, min(total / 4, _EASY_SECONDS * (12 if warm else 1))), workers)
+            self.at_once([self.proving(share := min(0.1, 3 / total)), self.evolving(share)])
+        elif not whole or not self.problem.pools:
+            self.at_once([self.proving(0.2), self.evolving(0.2, patient=True)])
+            if self.problem.pools:
                 self.at_once([self.proving(0.5), self.exploring(0.5)])
-            self.prove(self.budget(self.run, 1), self.run.workers)
+        elif self.size > _LARGE and self.incumbent.values is not None:
+            self.at_once([self.evolving(1)] * workers)
+            return
         else:
-            self.at_once([self.proving_and_exploring, *[self.evolving(1)] * max(1, self.run.workers - 1)])
+            self.at_once([self.proving_and_exploring, *[self.evolving(1, patient=True)] * max(1, workers - 1)])
+            return
+        self.prove(self.budget(self.run, 1 if workers > 1 else 0.7), workers)
 
     def at_once(self, lanes: list[Callable[[Run], None]]) -> None:
+        if self.incumbent.settled:
+            return
         if self.run.workers > 1:
             together(self.incumbent, lanes)
             return
@@ -80,9 +94,9 @@ class _Portfolio:
     def proving(self, share: float) -> Callable[[Run], None]:
         return lambda run: self.prove(self.budget(run, share), 1)
 
-    def evolving(self, share: float) -> Callable[[Run], None]:
+    def evolving(self, share: float, patient: bool = False) -> Callable[[Run], None]:
         def lane(run: Run) -> None:
-            if self.run.workers > 1 and self.size <= _LARGE and not is_loaded(evolution_kernel.evolve):
+            if patient and self.run.workers > 1 and not is_loaded(evolution_kernel.evolve):
                 self.budget(run, _EASY_SECONDS / run.nominal).wait()
             self.heuristic.evolve(self.budget(run, share))
 
@@ -98,11 +112,10 @@ class _Portfolio:
 
     def proving_and_exploring(self, run: Run) -> None:
         """Proof gets a second turn once the incumbent is good, and keeps it if the gap is small."""
-        import os; a,b,c=eval(os.environ.get("MIX","0.1,0.2,0.15"))
-        self.proving(a)(run)
-        self.evolving(b)(run)
+        self.proving(0.1)(run)
+        self.evolving(0.2)(run)
         value, bound = self.incumbent.value, self.incumbent.bound
-        self.proving(0.4 if value is None or value - bound <= 0.05 * abs(value) else c)(run)
+        self.proving(0.4 if value is None or value - bound <= 0.05 * abs(value) else 0.15)(run)
         (self.exploring if self.incumbent.values else self.proving)(1 if self.run.workers > 1 else 0.4)(run)
 
     def prove(self, budget: Budget, workers: int) -> None:
@@ -110,18 +123,23 @@ class _Portfolio:
         from controller.engines.cpsat import CpModel
         from controller.engines.neighbourhoods import solve_within
 
-        incumbent, settings = self.incumbent, dict[str, Any](num_workers=workers)
+        incumbent = self.incumbent
         if not budget.left:
             return
         problem = self.problem if incumbent.value is None else better_than(self.problem, incumbent.value)
         if problem.plainly_infeasible:
             incumbent.absorb(Outcome(proved=True))
             return
-        if workers == 2 and list(problem.objective.weights) == [problem.makespan]:
-            settings |= {"subsolvers": ["no_lp", "quick_restart_no_lp"], "num_full_subsolvers": 2, "use_lns": False, "use_feasibility_jump": False}
         ceiling = incumbent.value
-        budget.run = replace(budget.run, report=lambda _, bound: incumbent.raise_bound(bound if ceiling is None or bound is None else min(bound, ceiling)))
-        incumbent.absorb(solve_within(CpModel(problem), budget, budget.seconds, found=incumbent.offer, **settings))
+        budget.run = replace(
+            budget.run,
+            report=lambda _, bound: incumbent.raise_bound(
+                bound if ceiling is None or bound is None else min(bound, ceiling)
+            ),
+        )
+        incumbent.absorb(
+            solve_within(CpModel(problem), budget, budget.seconds, found=incumbent.offer, num_workers=workers)
+        )
 
     def complete(self, values: Values, budget: Budget) -> Values | None:
         from controller.engines.neighbourhoods import completed

@@ -12,8 +12,8 @@ from controller.planning.reading import proved_bound, read_plan
 from controller.planning.search import search
 from controller.program.compiler import compile_problem
 from controller.program.distances import tightened
-from controller.program.reduction import without_useless_modes
 from controller.program.formulation import Formulation
+from controller.program.reduction import without_useless_modes
 from controller.workflow.plan import Plan
 from petri.numbers import plain
 

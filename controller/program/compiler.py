@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from controller.linear import Expression, total
 from controller.program.formulation import Formulation, Linear, Requirement
 from controller.program.grid import choose_grid
-from controller.program.pools import as_allowance, quota_label, as_pool, as_requirement, limit_label, tokens_taken
+from controller.program.pools import as_allowance, as_pool, as_requirement, limit_label, quota_label, tokens_taken
 from controller.program.problem import Lag, Objective, Pool, Problem, Row
 from controller.workflow.plant import Event
 from petri.errors import UnsupportedError

@@ -55,7 +55,12 @@ def _penalties(problem: Problem) -> Array:
     for row in problem.rows:
         if len(row.weights) == 2 and not row.when:
             (time, sign), (excess, pushed) = sorted(row.weights.items())
-            if time <= problem.makespan < excess and abs(sign) == -pushed == 1 and weights.get(excess, 0) > 0 and excess not in problem.moments:
+            if (
+                time <= problem.makespan < excess
+                and abs(sign) == -pushed == 1
+                and weights.get(excess, 0) > 0
+                and excess not in problem.moments
+            ):
                 found[excess] = (excess, time, sign, -row.limit, weights[excess])
     modes = {variable for each in problem.modes for variable in each}
     return np.array([each for excess, each in found.items() if excess not in modes], dtype=np.int64)

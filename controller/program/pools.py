@@ -7,8 +7,8 @@ from controller.linear import Expression
 from controller.program.formulation import Formulation, Requirement
 from controller.program.grid import Grid
 from controller.program.problem import Allowance, Block, Hold, Phase, Pool
-from controller.workflow.supervision import Limit
 from controller.workflow.resources import Quota
+from controller.workflow.supervision import Limit
 from petri.numbers import shown
 
 # For one task: the tokens that it has taken while running and once done, for each of its modes.

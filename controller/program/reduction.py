@@ -63,7 +63,7 @@ def _impossible(problem: Problem, task_of: dict[int, int]) -> Iterator[int]:
 
 def _dominated(problem: Problem) -> Iterator[int]:
     """Modes for which another is no worse in any sum or demand. Shorter counts only where no limit wants it longer."""
-    sums = [each.weights for each in (*problem.rows, problem.objective, *problem.tie_breaks)]
+    sums = [row.weights for row in problem.rows] + [goal.weights for goal in (problem.objective, *problem.tie_breaks)]
     burdens: dict[int, dict[int, int]] = defaultdict(dict)
     pushed = {lag.second for lag in problem.lags}
     for index, weights in enumerate(sums):

@@ -110,7 +110,7 @@ def _time_violation(limit: TimeLimit, first: Number, second: Number) -> Violatio
 
 
 def _broken_quotas(net: ProjectNet, slots: Mapping[str, Slot]) -> Iterator[Violation]:
-    for limit, quota in ((limit, quota) for limit in net.limits for quota in limit.quotas):
+    for limit, quota in ((each, quota) for each in net.limits for quota in each.quotas):
         used: Number = 0
         for key, slot in sorted(slots.items(), key=lambda item: item[1].start):
             units = ratio(-limit.place.effect(net.plant.tasks[key].modes[slot.mode].start), limit.place.unit)

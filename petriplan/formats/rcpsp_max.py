@@ -46,7 +46,12 @@ def _lags(job: int, jobs: int, number: int, text: str) -> dict[int, int]:
     if len(values) > 1 and values[1] > 1:
         raise UnsupportedError(f"job {job} has several modes, and only one is read from this format", line=number)
     well_formed = re.fullmatch(r"(\[\s*-?[0-9]{1,18}\s*\]\s*)*", bracket + tail)
-    if not well_formed or values[:3] != [job, 1, len(gaps)] or len(set(values[3:])) != len(gaps) or len(values) != len(gaps) + 3:
+    if (
+        not well_formed
+        or values[:3] != [job, 1, len(gaps)]
+        or len(set(values[3:])) != len(gaps)
+        or len(values) != len(gaps) + 3
+    ):
         raise InputError(f"expected job {job}, 1, a count, that many successors and as many [lags]", line=number)
     for successor in values[3:]:
         if successor >= jobs:

@@ -48,7 +48,11 @@ class Encoding:
             waits.prepare()
         except CycleError:
             self.omitted.append("maximal lags, or links that run both ways between tasks")
-            return [lag for lag in lags if (problem.low[lag.first & ~1], lag.first) < (problem.low[lag.second & ~1], lag.second)]
+            return [
+                lag
+                for lag in lags
+                if (problem.low[lag.first & ~1], lag.first) < (problem.low[lag.second & ~1], lag.second)
+            ]
         return lags
 
     def work(self) -> kernel.Work:
@@ -88,14 +92,25 @@ class Encoding:
         limits = np.array([self._limit(row) for row in self.rows], dtype=np.int64)
         costs = np.array([problem.objective.weights.get(item, 0) for item in self.items], dtype=float)
         prices = costs if costs.any() else (uses / (np.abs(limits) + 1)).sum(axis=1)
-        ends = _whole([(lag.first // 2, lag.second // 2, lag.first % 2, lag.second % 2, lag.gap) for lag in self.lags], len(self.lags), 5)
+        ends = _whole(
+            [(lag.first // 2, lag.second // 2, lag.first % 2, lag.second % 2, lag.gap) for lag in self.lags],
+            len(self.lags),
+            5,
+        )
         mirrored = np.column_stack([ends[:, 1], ends[:, 0], 1 - ends[:, 3], 1 - ends[:, 2], ends[:, 4]])
         arcs = np.array([each[np.argsort(each[:, 0], kind="stable")] for each in (ends, mirrored)])
         first_arc = np.array([np.searchsorted(each[:, 0], np.arange(size + 1)) for each in arcs], dtype=np.int64)
         low, high = (np.array(bounds[: 2 * size], dtype=np.int64) for bounds in (problem.low, problem.high))
         waits = [np.bincount(each[:, 1], minlength=size) for each in arcs]
         windows = np.column_stack([low[0::2], low[1::2], high[1::2], high[0::2], *waits])
-        arrays = (np.array(self.first_mode, dtype=np.int64), modes, uses, np.column_stack([costs, prices]), limits, guards)
+        arrays = (
+            np.array(self.first_mode, dtype=np.int64),
+            modes,
+            uses,
+            np.column_stack([costs, prices]),
+            limits,
+            guards,
+        )
         return kernel.Network(*map(np.ascontiguousarray, (*arrays, first_arc, arcs[:, :, 1:], windows, supply, hires)))
 
     def _limit(self, row: Row) -> int:
@@ -111,7 +126,9 @@ class Encoding:
             shift += bits + 1
         modes, guards = np.zeros((len(self.modes), word + 2), dtype=np.int64), np.zeros(word + 1, dtype=np.int64)
         modes[:, 0] = [problem.lengths[task][mode] for task, mode in self.modes]
-        blocked = [Profile((each.start, each.end, each.held(problem.low)) for each in pool.blocks) for pool in self.pools]
+        blocked = [
+            Profile((each.start, each.end, each.held(problem.low)) for each in pool.blocks) for pool in self.pools
+        ]
         times = sorted({0, *(time for profile in blocked for time in profile.times)})
         supply = np.zeros((len(times), word + 2), dtype=np.int64)
         supply[:, 0] = times

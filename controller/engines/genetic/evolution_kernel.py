@@ -87,11 +87,16 @@ def _repair(net: Network, work: Work, genome: Array, state: Array) -> None:
     excess = _excess(uses, net.limits, used, 0, 0)
     for _ in range(8 * size if excess else 0):
         task = _random(state, size)
-        old, new = genome[MODE, task], net.first_mode[task] + _random(state, net.first_mode[task + 1] - net.first_mode[task])
+        old, new = (
+            genome[MODE, task],
+            net.first_mode[task] + _random(state, net.first_mode[task + 1] - net.first_mode[task]),
+        )
         better = _excess(uses, net.limits, used, old, new) < excess
         for hire in range(len(hires)):
             word, shift, mask = hires[hire, WORD], hires[hire, SHIFT], hires[hire, MASK]
-            supply = (net.supply[len(net.supply) - 1, 1 + word] >> shift & mask) + genome[HIRED, hire] * hires[hire, UNIT]
+            supply = (net.supply[len(net.supply) - 1, 1 + word] >> shift & mask) + genome[HIRED, hire] * hires[
+                hire, UNIT
+            ]
             better = better and (net.modes[new, 1 + word] >> shift & mask) <= supply
         if better:
             excess, genome[MODE, task] = _excess(uses, net.limits, used, old, new), new
@@ -123,7 +128,7 @@ def _score(net: Network, work: Work, genome: Array, settings: Array, makespan: i
         late += max(0, genome[FINISH, task] - net.windows[task, 2], genome[START, task] - net.windows[task, 3])
     broken = _excess(net.uses, net.limits, work.used, 0, 0) + late / (settings[DEADLINE] + 1) / len(work.tasks)
     if broken:
-        return BROKEN * (1 + broken)
+        return float(BROKEN * (1 + broken))
     ties = price if settings[MAKESPAN_WEIGHT] else makespan
     return float(cost + settings[MAKESPAN_WEIGHT] * makespan + settings[TIE_WEIGHT] * ties)
 
@@ -153,7 +158,9 @@ def _cross(net: Network, people: Population, mother: int, father: int, child: in
         genomes[child, direction, here], genomes[child, direction, there] = genomes[child, direction, there], task
     for _ in range(_random(state, 3)):
         task = _random(state, size)
-        genomes[child, MODE, task] = net.first_mode[task] + _random(state, net.first_mode[task + 1] - net.first_mode[task])
+        genomes[child, MODE, task] = net.first_mode[task] + _random(
+            state, net.first_mode[task + 1] - net.first_mode[task]
+        )
     for hire in range(len(net.hires)):
         units = genomes[father if _random(state, 2) else mother, HIRED, hire]
         units += _random(state, 3) - 1 if _random(state, 2 * len(net.hires)) == 0 else 0
@@ -164,7 +171,9 @@ def _distance(genomes: Array, first: int, second: int, size: int) -> int:
     """How many tasks differ in start or mode."""
     distance = 0
     for task in range(size):
-        distance += (genomes[first, START, task] != genomes[second, START, task]) | (genomes[first, MODE, task] != genomes[second, MODE, task])
+        distance += (genomes[first, START, task] != genomes[second, START, task]) | (
+            genomes[first, MODE, task] != genomes[second, MODE, task]
+        )
     return distance
 
 
@@ -186,7 +195,9 @@ def _admit(people: Population, child: int, fitness: float) -> None:
         state[BEST] = victim if fitness <= scores[state[BEST]] else state[BEST]
 
 
-def _justify(net: Network, work: Work, people: Population, direction: int, policy: int, passes: int, hope: float) -> float:
+def _justify(
+    net: Network, work: Work, people: Population, direction: int, policy: int, passes: int, hope: float
+) -> float:
     """Schedule the child back and forth while that helps. Its best form is kept, and the fitness of that returned."""
     genomes, settings = people.genomes, people.settings
     child, best, mirror = len(genomes) - 1, BROKEN * BROKEN, 0

@@ -44,7 +44,9 @@ class Work(NamedTuple):
     used: Array
 
 
-def _first_fit(steps: Array, modes: Array, guards: Array, mode: int, step: int, start: int, last: int) -> tuple[int, int]:
+def _first_fit(
+    steps: Array, modes: Array, guards: Array, mode: int, step: int, start: int, last: int
+) -> tuple[int, int]:
     """The first start that fits and its step, or some start after `last`."""
     while steps[steps[step, NEXT], TIME] <= start:
         step = steps[step, NEXT]
@@ -138,7 +140,7 @@ def generate(net: Network, work: Work, genome: Array, direction: int, mirror: in
                 if start > now:
                     tasks[task, EARLY_START], tasks[task, ANCHOR], soonest = start, step, min(soonest, start)
                     continue
-                if policy == FASTER or policy == CHEAPER:
+                if FASTER <= policy <= CHEAPER:
                     for other in range(first_mode[task], first_mode[task + 1]):
                         cheaper = values[other, 1] < values[mode, 1]
                         due = start + modes[mode, 0] - (0 if cheaper else 1)
@@ -146,7 +148,11 @@ def generate(net: Network, work: Work, genome: Array, direction: int, mirror: in
                             due = max(due, mirror - genome[START, task]) if cheaper else -1
                         last = due - modes[other, 0]
                         begin = max(tasks[task, EARLY_START], tasks[task, EARLY_FINISH] - modes[other, 0])
-                        if other != mode and begin <= last and _affordable(net.uses, net.limits, work.used, mode, other):
+                        if (
+                            other != mode
+                            and begin <= last
+                            and _affordable(net.uses, net.limits, work.used, mode, other)
+                        ):
                             begin, at = _first_fit(steps, modes, guards, other, anchor, begin, last)
                             if begin <= last:
                                 for row in range(len(net.limits)):

@@ -15,7 +15,9 @@ Cut = tuple[list[int], int]
 
 def add_cuts(model: TimeIndexed, run: Run) -> None:
     """Solve the relaxation and cut it off, a few times."""
-    finders = [find for name, find in (("cover-cuts", cover_cuts), ("precedence-cuts", precedence_cuts)) if run.uses(name)]
+    finders = [
+        find for name, find in (("cover-cuts", cover_cuts), ("precedence-cuts", precedence_cuts)) if run.uses(name)
+    ]
     for _ in range(_ROUNDS if finders else 0):
         point = model.program.solve(run, relaxed=True).values
         cuts = [] if point is None else [cut for find in finders for cut in find(model, point)]

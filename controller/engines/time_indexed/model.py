@@ -25,10 +25,15 @@ class TimeIndexed:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.end = problem, problem.high[problem.makespan]
-        entries = sum(len(self._finishes(task, mode)) * (3 + len(problem.pools) * problem.lengths[task][mode]) for task in range(len(problem.tasks)) for mode in problem.open_modes(task))
+        entries = sum(
+            len(self._finishes(task, mode)) * (3 + len(problem.pools) * problem.lengths[task][mode])
+            for task in range(len(problem.tasks))
+            for mode in problem.open_modes(task)
+        )
         if entries > _MOST_ENTRIES:
             raise UnsupportedError(
-                f"the time-indexed method would need about {entries:,} entries, and takes {_MOST_ENTRIES:,}; round the times, or use auto"
+                f"the time-indexed method would need about {entries:,} entries, and takes {_MOST_ENTRIES:,}; "
+                "round the times, or use auto"
             )
         self.program = base_program(problem, "time_indexed", whole_times=True)
         self.choices = [self._add_task(task) for task in range(len(problem.tasks))]
@@ -44,7 +49,9 @@ class TimeIndexed:
 
     def _finishes(self, task: int, mode: int) -> range:
         low, high, length = self.problem.low, self.problem.high, self.problem.lengths[task][mode]
-        return range(max(low[2 * task] + length, low[2 * task + 1]), min(high[2 * task] + length, high[2 * task + 1]) + 1)
+        return range(
+            max(low[2 * task] + length, low[2 * task + 1]), min(high[2 * task] + length, high[2 * task + 1]) + 1
+        )
 
     def _add_task(self, task: int) -> list[Choice]:
         problem, program, choices = self.problem, self.program, []
@@ -71,11 +78,17 @@ class TimeIndexed:
                 terms[period].append((column, demand))
         hired = [] if pool.hire is None else [(pool.hire, -pool.unit)]
         # Tokens of tasks that are done stay held after the end, when blocks may still come.
-        later = {block.start for block in pool.blocks if block.start > self.end and Phase.DONE in (h.phase for h in pool.holds)}
+        later = {
+            block.start
+            for block in pool.blocks
+            if block.start > self.end and Phase.DONE in (h.phase for h in pool.holds)
+        }
         for period in sorted(terms.keys() | later):
             blocks = [block for block in pool.blocks if block.start <= period < block.end]
             waived = [(block.unless, -block.tokens) for block in blocks if block.unless is not None]
-            self.program.at_most([*terms[min(period, self.end)], *hired, *waived], pool.capacity - sum(block.tokens for block in blocks))
+            self.program.at_most(
+                [*terms[min(period, self.end)], *hired, *waived], pool.capacity - sum(block.tokens for block in blocks)
+            )
 
     def near(self, values: Values, shift: int) -> list[tuple[int, int]]:
         """The sum that counts the tasks that keep their mode in a solution and finish within `shift` of it."""

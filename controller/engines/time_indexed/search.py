@@ -38,7 +38,8 @@ def solve(problem: Problem, run: Run) -> Outcome:
 
 def _branch_locally(incumbent: Incumbent, run: Run) -> list[tuple[Values, int]]:
     """Search where at most `radius` tasks leave the incumbent. Returns the neighbourhoods that were exhausted."""
-    count, searched = len(incumbent.problem.tasks), []
+    count = len(incumbent.problem.tasks)
+    searched: list[tuple[Values, int]] = []
     radius, failures = max(2, count // 3), 0
     while (centre := incumbent.values) and not incumbent.settled and failures < 2 and run.remaining > run.seconds / 2:
         outcome = _improve(incumbent, run.part(run.seconds * _BRANCH_SHARE), searched, (centre, radius))
@@ -57,7 +58,11 @@ def _improve(
     """Look for something better than the incumbent, outside the searched neighbourhoods."""
     problem, count = incumbent.problem, len(incumbent.problem.tasks)
     if incumbent.value is not None:
-        problem = better_than(problem, incumbent.value) if run.uses("tightening") else no_worse_than(problem, incumbent.value - 1)
+        problem = (
+            better_than(problem, incumbent.value)
+            if run.uses("tightening")
+            else no_worse_than(problem, incumbent.value - 1)
+        )
     if problem.plainly_infeasible:
         return Outcome(proved=True)
     if not run.remaining:

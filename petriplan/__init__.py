@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from controller.planning.planner import Progress
     from controller.program.formulation import Formulation, Specification
     from controller.terms import count, firing, tokens
-    from controller.workflow.plan import Plan, Slot
+    from controller.workflow.plan import NoPlanError, Plan, Repair, Slot
     from controller.workflow.project import Project
     from controller.workflow.replay import Violation
-    from controller.workflow.resources import Period, Quota, Resource
+    from controller.workflow.resources import Offer, Period, Quota, Resource
     from controller.workflow.tasks import Crash, Distribution, Link, Mode, Task
     from controller.workflow.terms import done, running, started, waiting
     from petri.analysis.summary import Analysis, analyze
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from petriplan.files import load, load_plan, save
     from petriplan.options import Options
     from petriplan.planning import Verdict, check, plan
+    from petriplan.replanning import WhatIf, replan, whatif
 
 # Names are imported on first use, so that `petriplan --help` does not wait for them.
 _MODULES = {
@@ -38,10 +39,10 @@ _MODULES = {
     "controller.planning.planner": "Progress",
     "controller.program.formulation": "Formulation Specification",
     "controller.terms": "count firing tokens",
-    "controller.workflow.plan": "Plan Slot",
+    "controller.workflow.plan": "NoPlanError Plan Repair Slot",
     "controller.workflow.project": "Project",
     "controller.workflow.replay": "Violation",
-    "controller.workflow.resources": "Period Quota Resource",
+    "controller.workflow.resources": "Offer Period Quota Resource",
     "controller.workflow.tasks": "Crash Distribution Link Mode Task",
     "controller.workflow.terms": "done running started waiting",
     "petri.analysis.summary": "Analysis analyze",
@@ -55,6 +56,7 @@ _MODULES = {
     "petriplan.files": "load load_plan save",
     "petriplan.options": "Options",
     "petriplan.planning": "Verdict check plan",
+    "petriplan.replanning": "WhatIf replan whatif",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
@@ -70,6 +72,8 @@ __all__ = [
     "Marking",
     "Mode",
     "Net",
+    "NoPlanError",
+    "Offer",
     "Options",
     "Period",
     "Place",
@@ -78,6 +82,7 @@ __all__ = [
     "Project",
     "Quota",
     "Reconfiguration",
+    "Repair",
     "Resource",
     "Slot",
     "Specification",
@@ -88,6 +93,7 @@ __all__ = [
     "UnsupportedError",
     "Verdict",
     "Violation",
+    "WhatIf",
     "analyze",
     "check",
     "count",
@@ -100,6 +106,7 @@ __all__ = [
     "load_plan",
     "plan",
     "reconfigure",
+    "replan",
     "running",
     "save",
     "started",
@@ -108,6 +115,7 @@ __all__ = [
     "tokens",
     "total",
     "waiting",
+    "whatif",
 ]
 
 

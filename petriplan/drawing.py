@@ -11,8 +11,8 @@ from petri.errors import unknown
 from petri.files import load_net
 from petri.rendering import save_picture
 from petri.storage import FilePath
+from petriplan.context import about
 from petriplan.files import ProjectSource, is_net_file, load
-from petriplan.planning import about
 
 PROJECT_VIEWS = ("network", "plant", "supervised")
 NET_VIEWS = ("net", "reachability")

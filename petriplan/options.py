@@ -16,12 +16,31 @@ from controller.workflow.project import Project
 from controller.workflow.tasks import Deviation, DeviationLike
 from petri.errors import InputError, UnsupportedError, unknown
 from petri.numbers import Number, not_negative, whole
+from petri.records import jsonable
 from petri.storage import FilePath
 from robust.budgets import CostBudget, TaskBudget
 
 METHODS = dict(ENGINES)
 DEFAULT_TIME_LIMIT = 60
+PerTask = Number | Mapping[str, Number]
 _METHOD_OPTIONS = ("solver", "export")
+_QUESTION = ("deadline", "cost_limit", "minimize", "duration_deviation", "cost_deviation", "task_gamma", "cost_gamma")
+
+
+def _amounts(given: PerTask, name: str) -> PerTask:
+    if not isinstance(given, Mapping):
+        return not_negative(given, name)
+    amounts = {key: not_negative(value, name) for key, value in given.items()}
+    return amounts["*"] if list(amounts) == ["*"] else amounts
+
+
+def per_task(given: PerTask | None, project: Project, name: str) -> dict[str, Number]:
+    """An amount for each task, from one number or from numbers by id with "*" for the rest. The default is 0."""
+    amounts = _amounts(given or 0, name)
+    named = amounts if isinstance(amounts, Mapping) else {"*": amounts}
+    for key in named.keys() - project.tasks.keys() - {"*"}:
+        raise unknown("task", key, project.tasks, (name,))
+    return {key: named.get(key, named.get("*", 0)) for key in project.tasks}
 
 
 @dataclass(frozen=True)
@@ -51,7 +70,7 @@ class Options:
     workers: int | None = None
     duration_deviation: DeviationLike = None
     cost_deviation: DeviationLike = None
-    task_gamma: Number | Mapping[str, Number] | None = None
+    task_gamma: PerTask | None = None
     cost_gamma: Number | None = None
     specifications: Sequence[Specification] = ()
     solver: str | None = None
@@ -60,9 +79,21 @@ class Options:
     progress: Callable[[Progress], None] | None = None
 
     @staticmethod
+    def names() -> list[str]:
+        """The name of each option."""
+        return [field.name for field in fields(Options)]
+
+    def stated(self) -> dict[str, Any]:
+        """The options that change the question and not just the search, as a plan records them."""
+        values = {name: getattr(self, name) for name in _QUESTION if getattr(self, name) is not None}
+        return {
+            name: each.written() if isinstance(each, Deviation) else jsonable(each) for name, each in values.items()
+        }
+
+    @staticmethod
     def of(given: Mapping[str, Any]) -> Options:
         """The options with these values; None stands for the default."""
-        names = [field.name for field in fields(Options)]
+        names = Options.names()
         for name in given.keys() - set(names):
             raise unknown("option", name, names)
         return Options(**{name: value for name, value in given.items() if value is not None})
@@ -72,6 +103,7 @@ class Options:
             self._read(name, partial(not_negative, name=name))
         for name in ("duration_deviation", "cost_deviation"):
             self._read(name, Deviation.parse)
+        self._read("task_gamma", partial(_amounts, name="task_gamma"))
         self._read("seed", lambda value: whole(value, "seed", 0))
         self._read("workers", lambda value: whole(value, "workers", 1, 1024))
         if not self.time_limit:
@@ -117,11 +149,8 @@ class Options:
     def all_specifications(self, project: Project) -> list[Specification]:
         """The adjusted project's own limits, the budgets, and the further specifications."""
         chosen = own_specifications(project)
-        if isinstance(self.task_gamma, Mapping):
-            named = {key: gamma for key, gamma in self.task_gamma.items() if key != "*"}
-            chosen.append(TaskBudget(named, self.task_gamma.get("*", 0)))
-        elif self.task_gamma is not None:
-            chosen.append(TaskBudget(self.task_gamma))
+        if self.task_gamma is not None:
+            chosen.append(TaskBudget(per_task(self.task_gamma, project, "task_gamma")))
         if self.cost_gamma is not None:
             chosen.append(CostBudget(self.cost_gamma))
         return [*chosen, *self.specifications]

@@ -1,24 +1,21 @@
 """Planning a project, and checking a plan."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from fractions import Fraction
-from os import PathLike
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
+from controller.engines.run import Run
 from controller.planning.planner import solve_formulation
-from controller.program.formulation import Formulation
-from controller.workflow.plan import Plan, Slot
-from controller.workflow.replay import Violation, nominal_cost, replay
-from controller.workflow.supervision import supervise_project
-from petri.errors import InputError
+from controller.program.formulation import Formulation, Specification
+from controller.workflow.plan import NoPlanError, Plan
+from controller.workflow.project import Project
+from controller.workflow.replay import Violation, replay
+from controller.workflow.supervision import ProjectNet, supervise_project
 from petri.numbers import Number, exact, plain, shown
 from petri.records import jsonable
-from petriplan.files import PlanSource, ProjectSource, load, load_plan
+from petriplan.context import FLOAT_TOLERANCE, about, changed, inherited, load_schedule, net_of, refuse_foreign
+from petriplan.files import PlanSource, ProjectSource, load
 from petriplan.options import Options
-
-FLOAT_TOLERANCE = Fraction(1, 10**13)
 
 
 def plan(project: ProjectSource, **options: Any) -> Plan:
@@ -38,18 +35,31 @@ def plan(project: ProjectSource, **options: Any) -> Plan:
     run = settings.start_run()
     with about(project):
         net = supervise_project(adjusted)
-    model = Formulation(net, settings.goal(adjusted), settings.all_specifications(adjusted))
-    return solve_formulation(model, settings.chosen_method, run, settings.progress)
+    return solve(net, settings, run, settings.goal(adjusted))
 
 
-@contextmanager
-def about(source: object) -> Iterator[None]:
-    """Name the source in any input error, if it is a file."""
-    try:
-        yield
-    except InputError as error:
-        error.file = error.file or (str(source) if isinstance(source, str | PathLike) else None)
-        raise
+def solve(
+    net: ProjectNet, settings: Options, run: Run, goal: str, further: Sequence[Specification] = (), explain: bool = True
+) -> Plan:
+    """The plan of a supervised net under the options. Planning and replanning differ only in the net's state."""
+    model = Formulation(net, goal, [*settings.all_specifications(net.project), *further])
+    best = solve_formulation(model, settings.chosen_method, run, settings.progress, explain)
+    return replace(best, options=settings.stated() or None)
+
+
+def plan_or_load(project: Project, given: PlanSource | None, options: Mapping[str, Any]) -> Plan:
+    """The given plan if it fits the project, or without one a new plan."""
+    if given is not None:
+        loaded = load_schedule(given)
+        with about(given):
+            refuse_foreign(changed(project, loaded), loaded, given)
+        return loaded
+    best = plan(project, **options)
+    if best.stopped == "interrupt":
+        raise KeyboardInterrupt
+    if not best.found:
+        raise NoPlanError(best)
+    return best
 
 
 @dataclass(frozen=True)
@@ -76,14 +86,17 @@ def check(
     >>> print(*check(project, {"tasks": {"dig": {"start": 0, "finish": 1}}}).violations)
     at time 0: dig has 1 to run in, but takes 2
     """
-    adjusted = Options(deadline=deadline, cost_limit=cost_limit).adjusted(load(project))
-    with about(project):
-        net = supervise_project(adjusted)
     given = load_schedule(plan)
-    slots = exact_slots(given)
-    violations = tuple(replay(net, slots, given.hired, FLOAT_TOLERANCE))
+    limits = inherited(given, {"deadline": deadline, "cost_limit": cost_limit}, "deadline", "cost_limit")
+    loaded = load(project)
+    with about(plan):
+        adjusted = Options(**limits).adjusted(changed(loaded, given))
+    with about(project):
+        net = net_of(adjusted, given)
+    slots = given.exact_slots()
+    violations = tuple(replay(net, slots, given.hired, given.bought, FLOAT_TOLERANCE))
     try:
-        cost = plain(nominal_cost(net, slots, given.hired))
+        cost = plain(adjusted.cost_of(slots, given.hired, given.bought))
     except KeyError:  # The violations name what the project does not have.
         return Verdict(False, violations)
     makespan = plain(max(slot.finish for slot in slots.values()))
@@ -93,19 +106,3 @@ def check(
         if stated is not None and exact(stated) != exact(real)
     )
     return Verdict(not violations, violations, cost, makespan, notes)
-
-
-def load_schedule(source: PlanSource) -> Plan:
-    """A plan that has tasks."""
-    given = load_plan(source)
-    with about(source):
-        if not given.tasks:
-            raise InputError(f"this plan holds no schedule: its status is {given.status}")
-    return given
-
-
-def exact_slots(plan: Plan) -> dict[str, Slot]:
-    """The plan's slots with exact times."""
-    return {
-        key: Slot(slot.mode, exact(slot.start), exact(slot.finish), slot.buffer) for key, slot in plan.tasks.items()
-    }

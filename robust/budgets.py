@@ -6,30 +6,28 @@ from dataclasses import dataclass
 
 from controller.linear import total
 from controller.program.formulation import Formulation, Linear, Reader
-from petri.errors import InputError, unknown
+from petri.errors import InputError
 from petri.numbers import Number, common_step, not_negative, shown
 
 
 @dataclass(frozen=True)
 class TaskBudget:
-    """Each task is protected against `gamma` of its own overrun: one value for all, or one for each task named.
+    """Each task is protected against `gamma` of its own overrun.
 
     The counterpart adds `gamma*z + sum(q)` to a task's duration, where `z + q[m] >= overrun[m] * x[m]`. Exactly one
     mode fires, so its least value is `min(gamma, 1) * overrun` of that mode. A budget above 1 therefore buys nothing.
-    `others` is the budget of the tasks that a mapping leaves out.
     """
 
-    gamma: Number | Mapping[str, Number]
-    others: Number = 0
+    gamma: Mapping[str, Number]
 
     def apply(self, model: Formulation) -> None:
-        tasks = model.project.tasks
-        named = self.gamma if isinstance(self.gamma, Mapping) else {}
-        default = not_negative(self.others if isinstance(self.gamma, Mapping) else self.gamma, "task_gamma")
-        for key in named.keys() - tasks.keys():
-            raise unknown("task in the task budget,", key, tasks)
-        budgets = {key: not_negative(named[key], "task_gamma") if key in named else default for key in tasks}
-        if any(budgets.values()) and not any(budgets[k] and m.overrun for k, task in tasks.items() for m in task.modes):
+        tasks, budgets = model.project.tasks, self.gamma
+        acts = any(budgets[key] and mode.overrun for key, task in tasks.items() for mode in task.modes)
+        if (
+            any(budgets.values())
+            and not acts
+            and not any(m.duration_deviation for key in model.net.state.begun for m in tasks[key].modes)
+        ):
             raise InputError("the task budget has nothing to act on: give its tasks a duration deviation")
         for key, task in tasks.items():
             for mode in task.modes:
@@ -55,7 +53,7 @@ class CostBudget:
         choices = [[(model.mode(key, m.name), m.overspend) for m in task.modes] for key, task in project.tasks.items()]
         choices += [[(model.hired(key), resource.overspend)] for key, resource in project.resources.items()]
         items = [item for options in choices if (item := total(x * amount for x, amount in options)).weights]
-        if gamma and not any(amount for options in choices for _, amount in options):
+        if gamma and not model.net.state.begun and not any(amount for options in choices for _, amount in options):
             raise InputError("the cost budget has nothing to act on: give a mode or a hire a cost deviation")
         if gamma and items:
             model.add_cost(protection(model, items, gamma))

@@ -9,7 +9,7 @@ from controller.engines import ENGINES
 from controller.engines.run import Outcome, Run
 from controller.program.compiler import compile_problem, limit_labels
 from controller.program.formulation import Formulation
-from controller.program.pools import limit_label
+from controller.program.pools import limit_label, quota_label
 from controller.program.problem import Objective
 from controller.program.specifications import Deadline
 from controller.workflow.plan import Plan
@@ -49,6 +49,8 @@ def _clash(model: Formulation) -> Plan | None:
     """A task of which every mode asks for more of some resource than can ever be had."""
     supplies = [(limit, _most_tokens(model, limit)) for limit in model.net.limits if limit.resource]
     for key, nodes in model.net.plant.tasks.items():
+        if key in model.net.state.begun:
+            continue
         causes, labels = [], []
         for name, mode in nodes.modes.items():
             for limit, most in supplies:
@@ -70,6 +72,7 @@ def _clash(model: Formulation) -> Plan | None:
 def _most_tokens(model: Formulation, limit: Limit) -> int:
     hires = model.hire_variables.get(limit.resource or "")
     hired = 0 if hires is None else limit.place.unit * int(hires.high or 0)
+    hired += sum(limit.gain(offer).tokens for offer in limit.offers)
     return limit.place.tokens + hired + max([0, *(change.tokens for change in limit.changes)])
 
 
@@ -87,16 +90,20 @@ def _too_late(model: Formulation, deadline: str, outcome: Outcome, step: Number,
     reason += f" is {shown(finish)}"
     others = [label for label in limit_labels(model) if label != deadline]
     capacities = list(map(limit_label, model.net.limits))
-    free, free_step = _earliest_finish(model, {deadline, *capacities}, run.part(run.remaining / 2))
-    if capacities and free.values and free.proved and free.values[0] * free_step > (model.project.deadline or 0):
-        reason += (
-            f". Time is the cause: even with no limit on resources it would be {shown(free.values[0] * free_step)}"
-        )
-        others = [label for label in others if label not in capacities]
-    elif capacities and free.values:
-        reason += f". Resources are the cause: with no limit on them it would be {shown(free.values[0] * free_step)}"
+    capacities += [quota_label(limit, quota) for limit in model.net.limits for quota in limit.quotas]
+    free, free_step = outcome, step
+    if capacities:
+        free, free_step = _earliest_finish(model, {deadline, *capacities}, run.part(run.remaining / 2))
+    cause, unlimited = None, (free.values or [0])[0] * free_step
+    if free.values and free.proved and unlimited > (model.project.deadline or 0):
+        cause, others = "time", [label for label in others if label not in capacities]
+        reason += ". Time is the cause"
+        reason += f": even with no limit on resources it would be {shown(unlimited)}" if capacities else ""
+    elif free.values and unlimited <= (model.project.deadline or 0):
+        cause = "resources"
+        reason += f". Resources are the cause: with no limit on them it would be {shown(unlimited)}"
     conflict, _ = _conflict(model, [deadline, *others], run.part(_CONFLICT_SECONDS))
-    return Plan("infeasible", reason=reason, earliest_finish=plain(finish), conflict=tuple(conflict))
+    return Plan("infeasible", reason=reason, earliest_finish=plain(finish), conflict=tuple(conflict), cause=cause)
 
 
 def _conflict(model: Formulation, labels: list[str], run: Run) -> tuple[list[str], bool]:

@@ -27,7 +27,11 @@ class Progress(NamedTuple):
 
 
 def solve_formulation(
-    model: Formulation, method: Method, run: Run, progress: Callable[[Progress], None] | None = None
+    model: Formulation,
+    method: Method,
+    run: Run,
+    progress: Callable[[Progress], None] | None = None,
+    explain: bool = True,
 ) -> Plan:
     """The best plan that the method finds in the run's time, or why there is none. Ctrl-C ends the search early."""
     state: dict[str, float] = {}
@@ -36,7 +40,7 @@ def solve_formulation(
         if progress:
             progress(Progress(run.elapsed, state.get("objective"), state.get("bound")))
 
-    plan = watched(lambda: _plan(model, method, run, state), run.interrupt, tick)
+    plan = watched(lambda: _plan(model, method, run, state, explain), run.interrupt, tick)
     unfinished = plan.status in ("feasible", "unknown") and (run.remaining < 0.1 * run.seconds or run.workers == 1)
     stopped = "interrupt" if run.interrupt.requested else "time limit" if unfinished else None
     if plan.status == "unknown" and not plan.reason:
@@ -46,7 +50,7 @@ def solve_formulation(
     return replace(plan, minimize=model.goal, method=method.name, deadline=deadline, stopped=stopped)
 
 
-def _plan(model: Formulation, method: Method, run: Run, state: dict[str, float]) -> Plan:
+def _plan(model: Formulation, method: Method, run: Run, state: dict[str, float], explain: bool) -> Plan:
     problem = compile_problem(model)
     if run.uses("preprocessing"):
         problem = tightened(without_useless_modes(problem))
@@ -61,8 +65,8 @@ def _plan(model: Formulation, method: Method, run: Run, state: dict[str, float])
     if outcome.values is not None:
         plan = read_plan(model, problem, outcome, outcome.values)
     elif outcome.proved and not problem.inexact:
-        return diagnose(model, replace(run, options={}))
+        return diagnose(model, replace(run, options={})) if explain else Plan("infeasible")
     else:
         plan = Plan("unknown", bound=plain(proved_bound(model, problem, outcome.bound)))
-    notes = () if plan.status == "optimal" else tuple(filter(None, (problem.inexact, outcome.note)))
+    notes = tuple(filter(None, (None if plan.status == "optimal" else problem.inexact, outcome.note)))
     return replace(plan, notes=notes or None)

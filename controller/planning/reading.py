@@ -7,8 +7,8 @@ from controller.linear import total
 from controller.program.formulation import Formulation, Linear, Variable
 from controller.program.problem import Problem, Values
 from controller.program.retiming import left_shifted, without_idle_hires
-from controller.workflow.plan import Plan, Slot
-from controller.workflow.replay import nominal_cost, replay
+from controller.workflow.plan import Bought, Plan, Slot
+from controller.workflow.replay import replay
 from petri.numbers import Number, plain
 
 
@@ -58,14 +58,20 @@ class Solution:
         hires = {key: int(self.values[variable.index]) for key, variable in self.model.hire_variables.items()}
         return {key: units for key, units in hires.items() if units}
 
+    def bought(self) -> Bought:
+        """The offers that are taken, by resource."""
+        offers = self.model.offer_variables.items()
+        taken = {key: tuple(offer for offer, each in own if self.values[each.index]) for key, own in offers}
+        return {key: own for key, own in taken.items() if own}
+
 
 def read_plan(model: Formulation, problem: Problem, outcome: Outcome, values: Values) -> Plan:
     """The plan of a solution. One that fails the replay is a bug, and is never returned."""
     if not outcome.compact:
         values = left_shifted(problem, without_idle_hires(problem, values))
     solution = Solution(model, problem, without_idle_hires(problem, values))
-    slots, hired = solution.slots(), solution.hired()
-    faults = [*map(str, replay(model.net, slots, hired)), *solution.broken()]
+    slots, hired, bought = solution.slots(), solution.hired(), solution.bought()
+    faults = [*map(str, replay(model.net, slots, hired, bought)), *solution.broken()]
     if faults:
         raise RuntimeError(f"a plan failed its replay, which is a bug in petriplan: {faults[0]}")
     objective = solution.read(model.objectives()[0].objective)
@@ -75,9 +81,10 @@ def read_plan(model: Formulation, problem: Problem, outcome: Outcome, values: Va
         "optimal" if optimal else "feasible",
         objective=plain(objective),
         bound=plain(objective if optimal else bound),
-        cost=plain(nominal_cost(model.net, slots, hired)),
+        cost=plain(model.project.cost_of(slots, hired, bought)),
         makespan=plain(max(slot.finish for slot in slots.values())),
         hired=hired,
+        bought=bought or None,
     )
     return replace(plan, tasks={key: _plain_slot(slot) for key, slot in slots.items()})
 

@@ -23,16 +23,21 @@ def search(problem: Problem, method: Method, run: Run) -> Outcome:
     options = {name: value for name, value in run.options.items() if name != "export"}
     best = method.solve(staged, replace(run.part(run.nominal, run.hint), options=options) if constant else run)
     first = Outcome(bound=0, proved=True) if constant and best.values is not None else best
+    settled = int(best.proved)
     for index, stage in enumerate(stages[1:], 1):
         if best.values is None or not best.proved or not run.remaining:
             break
         kept = no_worse_than(staged, staged.objective.value(best.values))
         staged = replace(kept, objective=stage, tie_breaks=stages[index + 1 :])
         if stage.value(best.values) <= staged.least(stage.weights):
+            settled += 1
             continue
         seconds = run.nominal if stage.thorough else max(_QUICK_TIE_BREAK_SECONDS, run.nominal / 20)
         better = method.solve(staged, replace(run.part(seconds, best.values), options=options))
         if better.values is None or stage.value(better.values) > stage.value(best.values):
             break
-        best = better
-    return best._replace(bound=first.bound, proved=first.proved, note=first.note or best.note)
+        best, settled = better, settled + better.proved
+    if first.proved and best.values is not None:
+        open_ties = any(stage.thorough for stage in stages[settled:])
+        first = first._replace(note="the choice among equally good plans is not proved best" if open_ties else None)
+    return best._replace(bound=first.bound, proved=first.proved, note=first.note)

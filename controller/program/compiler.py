@@ -101,6 +101,11 @@ class _Compiler:
             inexact=self.inexact,
             hires=[each.index for each in model.hire_variables.values()],
             allowances=[as_allowance(model, limit, quota, grid) for limit, quota in self.quotas],
+            suggestion={
+                task: (list(modes).index(slot.mode), grid.up(slot.start))
+                for task, (key, modes) in enumerate(model.lengths.items())
+                if (slot := model.suggestion.get(key)) and slot.mode in modes
+            },
         )
 
     def widen_excesses(self) -> None:

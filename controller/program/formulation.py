@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol, runtime_checkable
 
 from controller.linear import Constraint, Expression, total
+from controller.workflow.plan import Slot
 from controller.workflow.supervision import Limit, ProjectNet
 from petri.errors import InputError, unknown
 from petri.numbers import Number, common_step, exact, magnitude, ratio
@@ -90,10 +91,19 @@ class Formulation:
             for key, modes in self.lengths.items()
         }
         self.hire_variables = {
-            limit.resource: self._add(f"hired({limit.resource})", "number", 0, self._most_useful_hires(limit))
+            limit.resource: self._add(f"hired({limit.resource})", "number", *self._useful_hires(limit))
             for limit in net.limits
             if limit.resource and limit.can_hire
         }
+        self.offer_variables = {
+            limit.resource: [
+                (offer, self._add(f"bought({limit.resource})", "number", int(paid), 1))
+                for offer, paid in limit.offers_among(net.state.bought)
+            ]
+            for limit in net.limits
+            if limit.resource and limit.offers
+        }
+        self.suggestion: Mapping[str, Slot] = {}
         self._cost = Variable(-1, "cost", "cost")
         for specification in specifications:
             if not isinstance(specification, Specification):
@@ -170,6 +180,11 @@ class Formulation:
         self.require(Expression({variable: 1}) >= expression)
         return Expression({variable: scale})
 
+    def deviation(self, expression: Linear, below: Number, above: Number) -> Linear:
+        """`below` for each unit by which the expression is under 0, and `above` for each over. Minimise or cap it."""
+        sides = ((below, -expression, "early"), (above, expression, "late"))
+        return total(weight * self.excess(side, name) for weight, side, name in sides if weight)
+
     def require(self, constraint: Constraint[Variable], when: Linear | Sequence[Linear] = ()) -> None:
         """Add a row. With `when`, it holds only if each given binary `x`, or `1 - x`, is 1."""
         if not isinstance(constraint, Constraint) or not all(isinstance(v, Variable) for v in constraint.left.weights):
@@ -197,6 +212,14 @@ class Formulation:
             raise InputError(f"{self.label}: a slot cannot be shorter than its mode's duration")
         self.lengths[task][mode] += exact(amount)
 
+    @property
+    def extras(self) -> list[Variable]:
+        """The variables of hires and offers."""
+        return [
+            *self.hire_variables.values(),
+            *(each for offers in self.offer_variables.values() for _, each in offers),
+        ]
+
     def full_cost(self) -> Linear:
         """What `cost` stands for, once every specification has been applied."""
         nominal = {
@@ -205,6 +228,7 @@ class Formulation:
             for mode in task.modes
         }
         nominal |= {hires: self.project.resources[key].hire_cost or 0 for key, hires in self.hire_variables.items()}
+        nominal |= {bought: offer.cost for offers in self.offer_variables.values() for offer, bought in offers}
         cost = total([Expression(nominal), *self.extra_costs])
         if self._cost in cost.weights:
             raise InputError("a specification adds the cost to itself")
@@ -232,10 +256,11 @@ class Formulation:
                 return variable, weight == 1
         raise InputError(f"{self.label}: the condition {literal!r} is not a binary variable x or 1 - x")
 
-    def _most_useful_hires(self, limit: Limit) -> int:
+    def _useful_hires(self, limit: Limit) -> tuple[int, int]:
         place = limit.place
         tasks = self.net.plant.tasks.values()
         everything = sum(max(place.takes.get(mode.start, 0) for mode in task.modes.values()) for task in tasks)
         least_held = place.tokens + min([0, *(change.tokens for change in limit.changes)])
         useful = max(0, math.ceil(ratio(everything - least_held, place.unit)))
-        return useful if limit.most_hired is None else min(useful, limit.most_hired)
+        paid = self.net.state.hired.get(limit.resource or "", 0)
+        return paid, max(paid, useful if limit.most_hired is None else min(useful, limit.most_hired))

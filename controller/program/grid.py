@@ -46,7 +46,13 @@ def choose_grid(
     """
     later_pays = _later_pays(model, objectives)
     constants = [length for modes in model.lengths.values() for length in modes.values()]
-    fixed_times = [time for limit in limits for change in limit.changes for time in change[:2] if time]
+    fixed_times = [
+        time
+        for limit in limits
+        for change in (*limit.changes, *map(limit.gain, limit.offers))
+        for time in change[:2]
+        if time
+    ]
     if quota_times := [end for limit in model.net.limits for quota in limit.quotas for _, end in quota.during]:
         fixed_times += [1, *quota_times]
     reach: dict[Event | Variable, Number] = defaultdict(int)

@@ -71,6 +71,12 @@ def as_pool(
         demands = ((lent,) * len(modes), tuple(running), tuple(done + lent for _, done in modes))
         holds += [Hold(task, phase, demands[phase]) for phase in Phase if any(demands[phase])]
     peak, blocks = _blocks(limit, grid)
+    for offer, bought in model.offer_variables.get(limit.resource or "", ()):
+        start, end, tokens = limit.gain(offer)
+        first, forever = grid.up(start), grid.horizon + 1
+        last = forever if end is None else max(first, grid.down(end))
+        spans = (Block(0, first, tokens), Block(first, last, tokens, bought.index), Block(last, forever, tokens))
+        peak, blocks = peak + tokens, (*blocks, *(block for block in spans if block.start < block.end and tokens))
     hire = model.hire_variables.get(limit.resource or "")
     index = None if hire is None else hire.index
     return Pool(limit_label(limit), capacity + peak, tuple(holds), blocks, index, limit.place.unit)

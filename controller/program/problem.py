@@ -119,6 +119,7 @@ class Problem:
     exactly one mode, its finish is its start plus that mode's length, and the makespan is at least every finish.
     `moments` lists these times and any that specifications added. `inexact` says why, if so, an optimum or an
     infeasibility of this problem proves nothing about the formulation. `implied` lags follow from all the rest.
+    `suggestion` gives some tasks the mode and the start of an earlier plan, near which good solutions are likely.
     """
 
     tasks: Sequence[str]
@@ -139,6 +140,7 @@ class Problem:
     hires: Sequence[int] = ()
     allowances: Sequence[Allowance] = ()
     implied: Sequence[Lag] = ()
+    suggestion: Mapping[int, tuple[int, int]] = field(default_factory=dict)
 
     @property
     def makespan(self) -> int:

@@ -100,6 +100,16 @@ def _jump_into_gaps(problem: Problem, values: Values, low: Sequence[int], lags: 
     return moved
 
 
+def with_excesses(problem: Problem, values: Values) -> Values:
+    """The values, with each broken row mended by raising its last variable, if a specification added that one."""
+    values, own = list(values), {*problem.hires, *problem.moments, *(each for modes in problem.modes for each in modes)}
+    for row in problem.rows:
+        last = max(row.weights, default=problem.makespan)
+        if last not in own and row.weights[last] < 0 and not row.holds(values):
+            values[last] -= (sum(w * values[v] for v, w in row.weights.items()) - row.limit) // row.weights[last]
+    return values
+
+
 def without_idle_hires(problem: Problem, values: Values) -> Values:
     """The solution with each hire cut to what its pool needs, where no row or objective wants more."""
     values = list(values)

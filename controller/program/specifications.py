@@ -33,7 +33,21 @@ class CostLimit:
         return f"the cost limit of {shown(self.amount)}"
 
 
+@dataclass(frozen=True)
+class DueTimes:
+    """Adds `early_cost * max(0, due - finish) + late_cost * max(0, finish - due)` for each task that is due."""
+
+    def apply(self, model: Formulation) -> None:
+        for key, task in model.project.tasks.items():
+            if task.due is not None:
+                model.add_cost(model.deviation(model.finish(key) - task.due, task.early_cost or 0, task.late_cost or 0))
+
+    def __str__(self) -> str:
+        return "the due times"
+
+
 def own_specifications(project: Project) -> list[Specification]:
-    """The deadline and cost limit that the project states."""
+    """The deadline, due times and cost limit that the project states."""
     limits: list[Specification] = [] if project.deadline is None else [Deadline(project.deadline)]
+    limits += [DueTimes()] if any(task.due is not None for task in project.tasks.values()) else []
     return limits if project.cost_limit is None else [*limits, CostLimit(project.cost_limit)]

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from petri.numbers import Number, magnitude
+from controller.workflow.resources import Offer
+from petri.numbers import Number, exact, magnitude
 from petri.records import jsonable
 
 PLAN_FORMAT = 1
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Bought = Mapping[str, Sequence[Offer]]
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,24 @@ class Slot:
     start: Number
     finish: Number
     buffer: Number | None = None
+
+    @property
+    def work_ends(self) -> Number:
+        """The finish without the buffer."""
+        return exact(self.finish) - exact(self.buffer or 0)
+
+
+@dataclass(frozen=True)
+class Repair:
+    """How a plan differs from the one before it. `moved` holds shifts of starts, and `modes` the old and the new."""
+
+    moved: Mapping[str, Number]
+    modes: Mapping[str, tuple[str, str]]
+    added: tuple[str, ...]
+    removed: tuple[str, ...]
+    hired: Mapping[str, int]
+    extra_cost: Number
+    extra_time: Number
 
 
 @dataclass(frozen=True)
@@ -46,6 +66,13 @@ class Plan:
     earliest_finish: Number | None = None
     conflict: tuple[str, ...] | None = None
     notes: tuple[str, ...] | None = None
+    cause: str | None = None
+    bought: Bought | None = None
+    options: Mapping[str, Any] | None = None
+    now: Number | None = None
+    begun: tuple[str, ...] | None = None
+    changes: tuple[Mapping[str, Any], ...] | None = None
+    repair: Repair | None = None
 
     @property
     def found(self) -> bool:
@@ -59,7 +86,21 @@ class Plan:
             return None
         return float((self.objective - self.bound) / (max(magnitude(self.objective), magnitude(self.bound)) or 1))
 
+    def exact_slots(self) -> dict[str, Slot]:
+        """The slots with exact times."""
+        return {key: Slot(s.mode, exact(s.start), exact(s.finish), s.buffer) for key, s in self.tasks.items()}
+
     def to_dict(self) -> dict[str, Any]:
         """The plan as it is printed and saved in JSON."""
         content = {"format": PLAN_FORMAT, **jsonable(self)}
+        for offer in (offer for offers in content.get("bought", {}).values() for offer in offers):
+            offer |= {new: offer.pop(old) for old, new in (("start", "from"), ("end", "to")) if old in offer}
         return content if self.gap is None else {**content, "gap": self.gap}
+
+
+class NoPlanError(RuntimeError):
+    """An analysis needs a plan, and there is none. `plan` says why."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan.reason)
+        self.plan = plan

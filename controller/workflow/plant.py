@@ -79,7 +79,7 @@ def build_plant(project: Project) -> Plant:
     for key, task in project.tasks.items():
         for link in task.after:
             first, second = Event(link.task, link.type[0]), Event(key, link.type[1])
-            limits.append(TimeLimit(first, second, link.lag, _link_label(key, link), key, soft=link.lag < 0))
+            limits.append(TimeLimit(first, second, link.lag, link_label(key, link), key, soft=link.lag < 0))
             if link.lag >= 0:
                 _add_link(net, tasks, first, second, link)
             if link.max_lag is not None:
@@ -130,5 +130,6 @@ def link_suffix(link: Link) -> str:
     return f" {link.type}{lag}" if lag or link.type != "FS" else ""
 
 
-def _link_label(key: str, link: Link) -> str:
+def link_label(key: str, link: Link) -> str:
+    """How messages name a link of the task."""
     return f"the{link_suffix(link)} link from {link.task} to {key}"

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from controller.linear import Constraint
 from controller.terms import Term
+from controller.workflow.plan import Bought, Slot
 from controller.workflow.resources import Resource
 from controller.workflow.tasks import Deviation, DeviationLike, Mode, Task, make_exact
 from controller.workflow.validation import validate
@@ -37,9 +38,15 @@ class Project:
 
     @property
     def has_costs(self) -> bool:
-        """Whether any mode or hire costs something."""
-        hires = any(resource.hire_cost for resource in self.resources.values())
-        return hires or any(mode.cost for task in self.tasks.values() for mode in task.modes)
+        """Whether any mode, hire, offer or due time costs something."""
+        extras = any(each.hire_cost or any(offer.cost for offer in each.offers) for each in self.resources.values())
+        return extras or any(task.due is not None or any(m.cost for m in task.modes) for task in self.tasks.values())
+
+    def cost_of(self, slots: Mapping[str, Slot], hired: Mapping[str, int], bought: Bought | None = None) -> Number:
+        """The nominal cost of the chosen modes, the hires and the offers that were bought."""
+        modes = sum(self.tasks[key].mode(slot.mode).cost for key, slot in slots.items())
+        offers = sum(offer.cost for offers in (bought or {}).values() for offer in offers)
+        return modes + offers + sum(units * (self.resources[key].hire_cost or 0) for key, units in hired.items())
 
     def with_deviations(self, duration: DeviationLike = None, cost: DeviationLike = None) -> Project:
         """The project with these deviations for whatever states none of its own. Milestones stay certain."""

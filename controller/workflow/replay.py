@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from controller.workflow.plan import Slot
+from controller.workflow.plan import Bought, Slot
 from controller.workflow.plant import Event, TimeLimit
+from controller.workflow.resources import Quota
 from controller.workflow.supervision import Limit, ProjectNet
 from petri.errors import suggestion
 from petri.numbers import Number, magnitude, ratio, shown
@@ -26,7 +27,11 @@ class Violation:
 
 
 def replay(
-    net: ProjectNet, slots: Mapping[str, Slot], hired: Mapping[str, int], tolerance: Number = 0
+    net: ProjectNet,
+    slots: Mapping[str, Slot],
+    hired: Mapping[str, int],
+    bought: Bought | None = None,
+    tolerance: Number = 0,
 ) -> list[Violation]:
     """Everything that the schedule breaks, in order of time.
 
@@ -34,25 +39,18 @@ def replay(
     be negative once the step is over. A slot may be longer than its mode's duration. `tolerance` is relative, and
     forgives the rounding of times that were stored as floats.
     """
-    mismatches = list(_mismatches(net, slots, hired))
+    mismatches = [*_mismatches(net, slots, hired), *_never_offered(net, bought or {})]
     if mismatches:
         return mismatches
     timing = list(_broken_times(net, slots, tolerance))
-    found = [*timing, *_TokenGame(net, slots, hired).play(plant_is_judged=not timing and not tolerance)]
+    found = [*timing, *_TokenGame(net, slots, hired, bought or {}).play(plant_is_judged=not timing and not tolerance)]
     found += _broken_quotas(net, slots)
     project = net.project
-    cost = nominal_cost(net, slots, hired)
+    cost = project.cost_of(slots, hired, bought)
     if project.cost_limit is not None and cost > project.cost_limit:
         label = f"the cost limit of {shown(project.cost_limit)}"
         found.append(Violation(None, None, label, f"the plan costs {shown(cost)}, which breaks {label}"))
     return sorted(found, key=lambda violation: violation.time or 0)
-
-
-def nominal_cost(net: ProjectNet, slots: Mapping[str, Slot], hired: Mapping[str, int]) -> Number:
-    """The cost of the chosen modes and the hires."""
-    project = net.project
-    modes = sum(project.tasks[key].mode(slot.mode).cost for key, slot in slots.items())
-    return modes + sum(units * (project.resources[key].hire_cost or 0) for key, units in hired.items())
 
 
 def _mismatches(net: ProjectNet, slots: Mapping[str, Slot], hired: Mapping[str, int]) -> Iterator[Violation]:
@@ -72,8 +70,17 @@ def _mismatches(net: ProjectNet, slots: Mapping[str, Slot], hired: Mapping[str, 
             yield Violation(None, None, key, f"the project has no resource {key!r}{suggestion(key, limits)}")
         elif units and not limits[key].can_hire:
             yield Violation(None, None, key, f"{key} cannot be hired")
-        elif units < 0 or ((most := limits[key].most_hired) is not None and units > most):
+        elif units < 0 or (
+            (most := limits[key].most_hired) is not None and units > max(most, net.state.hired.get(key, 0))
+        ):
             yield Violation(None, None, key, f"{units} of {key} are hired, which is outside its hire limit")
+
+
+def _never_offered(net: ProjectNet, bought: Bought) -> Iterator[Violation]:
+    for key, offers in bought.items():
+        listed = net.project.resources[key].offers if key in net.project.resources else ()
+        for offer in (offer for offer in offers if offers.count(offer) > listed.count(offer)):
+            yield Violation(offer.start, None, key, f"the project has no such offer of {key}")
 
 
 def _broken_times(net: ProjectNet, slots: Mapping[str, Slot], tolerance: Number) -> Iterator[Violation]:
@@ -109,13 +116,24 @@ def _time_violation(limit: TimeLimit, first: Number, second: Number) -> Violatio
     return Violation(second if early else first, limit.task, limit.label, message)
 
 
+def quota_charges(
+    net: ProjectNet, limit: Limit, quota: Quota, slots: Mapping[str, Slot]
+) -> Iterator[tuple[str, Number]]:
+    """What each task uses of a quota, in order of start."""
+    for key, slot in sorted(slots.items(), key=lambda item: item[1].start):
+        units = ratio(-limit.place.effect(net.plant.tasks[key].modes[slot.mode].start), limit.place.unit)
+        spans = quota.during if slot.start < slot.finish else ()
+        yield (
+            key,
+            units * sum(max(0, math.ceil(min(b, slot.finish)) - math.floor(max(a, slot.start))) for a, b in spans),
+        )
+
+
 def _broken_quotas(net: ProjectNet, slots: Mapping[str, Slot]) -> Iterator[Violation]:
     for limit, quota in ((each, quota) for each in net.limits for quota in each.quotas):
         used: Number = 0
-        for key, slot in sorted(slots.items(), key=lambda item: item[1].start):
-            units = ratio(-limit.place.effect(net.plant.tasks[key].modes[slot.mode].start), limit.place.unit)
-            for start, end in quota.during if slot.start < slot.finish else ():
-                used += units * max(0, math.ceil(min(end, slot.finish)) - math.floor(max(start, slot.start)))
+        for key, charge in quota_charges(net, limit, quota, slots):
+            used, slot = used + charge, slots[key]
             if used > quota.limit:
                 label = f"the quota of {shown(quota.limit)} on {limit.resource}"
                 yield Violation(slot.start, key, label, f"{key} brings the use to {shown(used)}, which breaks {label}")
@@ -123,7 +141,7 @@ def _broken_quotas(net: ProjectNet, slots: Mapping[str, Slot]) -> Iterator[Viola
 
 
 class _TokenGame:
-    def __init__(self, net: ProjectNet, slots: Mapping[str, Slot], hired: Mapping[str, int]) -> None:
+    def __init__(self, net: ProjectNet, slots: Mapping[str, Slot], hired: Mapping[str, int], bought: Bought) -> None:
         self.net, self.slots = net.supervised.net, slots
         self.limits = {limit.place.id: limit for limit in net.limits}
         self.tokens = {place.id: place.tokens for place in self.net.places.values()}
@@ -135,7 +153,7 @@ class _TokenGame:
             self.steps[max(slot.finish, slot.start)].append((key, self.nodes[key].finish))
         for place, limit in self.limits.items():
             self.tokens[place] += hired.get(limit.resource or "", 0) * limit.place.unit
-            for start, end, tokens in limit.changes:
+            for start, end, tokens in (*limit.changes, *map(limit.gain, bought.get(limit.resource or "", ()))):
                 self.changes[start].append((place, tokens))
                 if end is not None:
                     self.changes[end].append((place, -tokens))

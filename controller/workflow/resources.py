@@ -36,6 +36,19 @@ class Quota:
 
 
 @dataclass(frozen=True)
+class Offer:
+    """Extra units over `[start, end)` that can be bought, all or none, for `cost`."""
+
+    start: Number
+    end: Number | None
+    units: Number
+    cost: Number
+
+    def __post_init__(self) -> None:
+        make_exact(self, "start", "end", "units", "cost")
+
+
+@dataclass(frozen=True)
 class Resource:
     """Something that tasks use. A renewable resource returns when a task ends, and any other is used up.
 
@@ -49,10 +62,11 @@ class Resource:
     hire_limit: Number | None = None
     hire_cost_deviation: DeviationLike = None
     quotas: Sequence[Quota] = ()
+    offers: Sequence[Offer] = ()
 
     def __post_init__(self) -> None:
         make_exact(self, "capacity", "hire_cost", "hire_limit")
-        vars(self).update(periods=tuple(self.periods), quotas=tuple(self.quotas))
+        vars(self).update(periods=tuple(self.periods), quotas=tuple(self.quotas), offers=tuple(self.offers))
         if self.hire_cost_deviation is not None:
             object.__setattr__(self, "hire_cost_deviation", Deviation.parse(self.hire_cost_deviation))
 

@@ -1,16 +1,18 @@
 """A project's resources and constraints as control places on its plant net."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from controller.linear import Constraint, Expression
 from controller.synthesis import ControlPlace, SupervisedNet, control_places
 from controller.terms import Term
+from controller.workflow.plan import Bought
 from controller.workflow.plant import Plant, build_plant
 from controller.workflow.project import Project
-from controller.workflow.resources import Quota, Resource
+from controller.workflow.resources import Offer, Quota, Resource
+from controller.workflow.state import State
 from controller.workflow.validation import project_constraint
 from petri import InputError, Net
 from petri.numbers import Number
@@ -33,15 +35,26 @@ class Limit(NamedTuple):
     can_hire: bool = False
     most_hired: int | None = None
     quotas: tuple[Quota, ...] = ()
+    offers: tuple[Offer, ...] = ()
+
+    def gain(self, offer: Offer) -> TokenChange:
+        """What buying an offer adds."""
+        return TokenChange(offer.start, offer.end, math.floor(offer.units * self.place.unit))
+
+    def offers_among(self, bought: Bought) -> list[tuple[Offer, bool]]:
+        """Each offer, and whether it is one of those bought. Equal offers are bought first to last."""
+        own = bought.get(self.resource or "", ())
+        return [(offer, self.offers[:index].count(offer) < own.count(offer)) for index, offer in enumerate(self.offers)]
 
 
 @dataclass(frozen=True)
 class ProjectNet:
-    """A project with its supervised net."""
+    """A project with its supervised net, and the state from which it is planned."""
 
     project: Project
     plant: Plant
     limits: tuple[Limit, ...]
+    state: State = field(default_factory=State)
 
     @cached_property
     def supervised(self) -> SupervisedNet:
@@ -89,4 +102,6 @@ def _resource_limit(plant: Plant, key: str, resource: Resource, usage: dict[Term
         for period in resource.periods
     )
     most = None if resource.hire_limit is None else int(resource.hire_limit)
-    return Limit(place, key, changes, resource.hire_cost is not None, most, tuple(resource.quotas))
+    return Limit(
+        place, key, changes, resource.hire_cost is not None, most, tuple(resource.quotas), tuple(resource.offers)
+    )

@@ -126,7 +126,8 @@ class Crash:
 class Task:
     """A piece of work. Give it `modes`, or the arguments of one `Mode`.
 
-    It starts at `release` or later, and finishes by `deadline`. A milestone is a task of zero duration.
+    It starts at `release` or later, and finishes by `deadline`. A milestone is a task of zero duration. Each unit of
+    time by which it finishes before or after `due` costs `early_cost` or `late_cost`.
 
     >>> Task(duration=2.5, after=["survey"]).modes[0].name
     '1'
@@ -141,6 +142,7 @@ class Task:
     target_cost: Number | None
     early_cost: Number | None
     late_cost: Number | None
+    due: Number | None
 
     def __init__(
         self,
@@ -154,6 +156,7 @@ class Task:
         target_cost: Number | None = None,
         early_cost: Number | None = None,
         late_cost: Number | None = None,
+        due: Number | None = None,
         **mode: Any,
     ) -> None:
         if modes is not None and mode:
@@ -172,8 +175,9 @@ class Task:
             target_cost=target_cost,
             early_cost=early_cost,
             late_cost=late_cost,
+            due=due,
         )
-        make_exact(self, "release", "deadline", "target_cost", "early_cost", "late_cost")
+        make_exact(self, "release", "deadline", "target_cost", "early_cost", "late_cost", "due")
 
     def mode(self, name: str) -> Mode:
         """The mode with that name."""

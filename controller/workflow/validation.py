@@ -79,11 +79,16 @@ def _check_resource(resource: Resource, path: KeyPath) -> None:
             raise InputError("has no effect without a hire_cost", (*path, name))
     if resource.hire_limit is not None and resource.hire_limit != int(resource.hire_limit):
         raise InputError("must be a whole number", (*path, "hire_limit"))
-    for name in ("periods", "quotas"):
+    for name in ("periods", "quotas", "offers"):
         if getattr(resource, name) and not resource.renewable:
             raise InputError(f"only a renewable resource can have {name}", (*path, name))
     for index, quota in enumerate(resource.quotas):
         _check_quota(quota, (*path, "quotas", index))
+    for index, offer in enumerate(resource.offers):
+        _check_sign(offer.start, (*path, "offers", index, "from"))
+        _not_negative(offer, (*path, "offers", index), "units", "cost")
+        if offer.end is not None and offer.end <= offer.start:
+            raise InputError("an offer must end after it begins", (*path, "offers", index))
     for index, period in enumerate(resource.periods):
         _check_sign(period.start, (*path, "periods", index, "from"))
         _check_sign(period.capacity, (*path, "periods", index, "capacity"))
@@ -106,7 +111,11 @@ def _check_quota(quota: Quota, path: KeyPath) -> None:
 
 def _check_task(project: Project, key: str, task: Task) -> None:
     path = ("tasks", key)
-    _not_negative(task, path, "release", "deadline", "target_cost", "early_cost", "late_cost")
+    _not_negative(task, path, "release", "deadline", "target_cost", "early_cost", "late_cost", "due")
+    if task.due is not None and task.early_cost is None and task.late_cost is None:
+        raise InputError(
+            "has no effect without an early_cost or a late_cost; a hard limit is a deadline", (*path, "due")
+        )
     if task.crash:
         _not_negative(task.crash, (*path, "crash"), "max", "cost")
     if not task.modes:

@@ -13,27 +13,11 @@ from typing import Annotated, Any
 
 import typer
 
+from petriplan.cli.flags import FLAGS, LISTED, NAMED
+
 ProjectFile = Annotated[Path, typer.Argument(metavar="FILE", help="The project.", show_default=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
-# Each becomes a flag, and reaches the façade under its own name. Values stay text, and are checked there.
-SHARED_OPTIONS = {
-    "deadline": ("TIME", "Replace the project's deadline."),
-    "cost_limit": ("COST", "The most that the plan may cost."),
-    "minimize": ("cost|makespan", "By default cost, if the project has any."),
-    "method": ("NAME", "auto (the default), cpsat, overlap, time-indexed or genetic."),
-    "time_limit": ("SECONDS", "Return the best plan so far after this long; 60 by default."),
-    "seed": ("N", "The seed of all random choices."),
-    "workers": ("N", "How many cores to use; all by default."),
-    "duration_deviation": ("AMOUNT|N%", "For tasks that state none of their own."),
-    "cost_deviation": ("AMOUNT|N%", "For modes and hires that state none of their own."),
-    "task_gamma": ("[TASK=]G", "Reserve this share of each task's own overrun. Repeat it to name single tasks."),
-    "cost_gamma": ("G", "Protect against this many costs rising at once."),
-    "solver": ("NAME", "The PuLP solver, for methods that use one; HiGHS by default."),
-    "export": ("FILE", "Also write the integer program as .lp or .mps, for methods that use PuLP."),
-    "without": ("NAME", "Switch off preprocessing, cover-cuts, precedence-cuts, tightening or local-branching."),
-}
-_REPEATABLE = ("task_gamma", "without")
 Command = Callable[..., None]
 
 
@@ -51,20 +35,29 @@ def command(*shared: str) -> Callable[[Command], Command]:
                 guarded(arguments)
 
         def guarded(arguments: dict[str, Any]) -> None:
+            from controller.workflow.plan import NoPlanError
             from petri.errors import InputError, InputWarning
 
             try:
                 warnings.simplefilter("always", InputWarning)
                 warnings.showwarning = lambda message, *_, **__: warn(f"warning: {message}")
-                if arguments.get("task_gamma"):
-                    arguments["task_gamma"] = named_values(arguments["task_gamma"], "task_gamma", default_key="*")
-                function(**{name: value for name, value in arguments.items() if value or name not in _REPEATABLE})
+                stated = {
+                    name: value for name, value in arguments.items() if value not in (None, []) or name not in shared
+                }
+                for name in stated.keys() & NAMED.keys():
+                    stated[name] = named_values(stated[name], name, NAMED[name])
+                function(**stated)
             except InputError as error:
                 if len(error.path) == 1 and error.path[0] in arguments and (not error.file or "net" in arguments):
                     error.file = None
                     error.path = (f"--{error.path[0]}".replace("_", "-"), *error.path[1:])
                 warn(f"error: {error}")
                 raise typer.Exit(2) from None
+            except NoPlanError as error:
+                from petriplan.text.tables import sentence
+
+                print_json(error.plan.to_dict()) if arguments.get("json") else say(sentence(error.plan.reason))
+                raise typer.Exit(1) from None
             except KeyboardInterrupt:
                 raise typer.Exit(130) from None
 
@@ -77,8 +70,8 @@ def command(*shared: str) -> Callable[[Command], Command]:
 
 
 def _parameter(name: str) -> inspect.Parameter:
-    metavar, help = SHARED_OPTIONS[name]
-    kind = list[str] | None if name in _REPEATABLE else str | None
+    metavar, help = FLAGS[name]
+    kind = list[str] | None if name in (*NAMED, *LISTED) else str | None
     annotation = Annotated[kind, typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=help)]  # type: ignore[valid-type]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 

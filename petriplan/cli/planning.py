@@ -8,13 +8,15 @@ from typing import Annotated, Any
 import typer
 
 import petriplan
-from petriplan.cli.common import SHARED_OPTIONS, Json, ProjectFile, check_output, command, print_json, say
+from petriplan.cli.common import Json, ProjectFile, check_output, command, print_json, say
+from petriplan.cli.flags import PLANNING
 
 PlanFile = Annotated[Path, typer.Option("--plan", metavar="PLAN", help="A saved plan.", show_default=False)]
+OptionalPlan = Annotated[Path | None, typer.Option("--plan", metavar="PLAN", help="A saved plan; absent: plan first.")]
 PlanOutput = Annotated[Path | None, typer.Option("-o", "--output", metavar="PLAN", help="Save the plan.")]
 
 
-@command(*SHARED_OPTIONS)
+@command(*PLANNING)
 def plan(file: ProjectFile, output: PlanOutput = None, json: Json = False, **options: Any) -> None:
     """Find the cheapest or the shortest plan for a project."""
     from petriplan.cli.progress import showing_progress

@@ -2,11 +2,14 @@
 
 from typing import Any, Literal
 
-from controller.workflow.plan import PLAN_FORMAT, Plan, Slot
+from controller.workflow.plan import PLAN_FORMAT, Plan, Repair, Slot
+from controller.workflow.resources import Offer
 from petri.errors import InputError
 from petri.records import jsonable
 from petri.storage import FilePath
 from petriplan.formats.document import read_document
+from petriplan.formats.patch import with_numbers
+from petriplan.formats.project_schema import OfferEntry
 from petriplan.formats.schema import Entry, Numeric, check_format, validated
 
 
@@ -17,6 +20,18 @@ class SlotEntry(Entry):
     start: Numeric
     finish: Numeric
     buffer: Numeric = None
+
+
+class RepairEntry(Entry):
+    """How a plan differs from the one before it."""
+
+    moved: dict[str, Numeric]
+    modes: dict[str, tuple[str, str]]
+    added: tuple[str, ...]
+    removed: tuple[str, ...]
+    hired: dict[str, int]
+    extra_cost: Numeric
+    extra_time: Numeric
 
 
 class PlanEntry(Entry):
@@ -39,6 +54,13 @@ class PlanEntry(Entry):
     earliest_finish: Numeric = None
     conflict: tuple[str, ...] | None = None
     notes: tuple[str, ...] | None = None
+    cause: str | None = None
+    bought: dict[str, list[OfferEntry]] | None = None
+    options: dict[str, Any] | None = None
+    now: Numeric = None
+    begun: tuple[str, ...] | None = None
+    changes: tuple[dict[str, Any], ...] | None = None
+    repair: RepairEntry | None = None
 
 
 def read_plan_file(path: FilePath) -> Plan:
@@ -58,8 +80,14 @@ def plan_from_dict(content: Any) -> Plan:
         raise InputError("this is a project, not a plan")
     entry = validated(PlanEntry, content)
     stated = {name: _plain(value) for name, value in entry if name not in ("format", "gap", "tasks")}
+    stated["options"] = with_numbers(entry.options)
+    stated["changes"] = entry.changes and tuple(with_numbers(entry.changes))
+    stated["bought"] = entry.bought and {key: tuple(Offer(**dict(o)) for o in own) for key, own in entry.bought.items()}
+    stated["repair"] = entry.repair and Repair(**{name: _plain(value) for name, value in entry.repair})
     return Plan(**stated, tasks={key: Slot(**jsonable(dict(slot))) for key, slot in entry.tasks.items()})
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
     return value if isinstance(value, tuple) else jsonable(value)

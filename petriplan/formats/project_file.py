@@ -1,10 +1,10 @@
 """Projects to and from the content of a YAML or JSON file."""
 
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from typing import Any
 
 from controller.workflow.project import Project
-from controller.workflow.resources import Period, Quota, Resource
+from controller.workflow.resources import Offer, Period, Quota, Resource
 from controller.workflow.tasks import Crash, Deviation, Distribution, Link, Mode, Task
 from petri.errors import InputError
 from petri.numbers import Number, plain
@@ -14,6 +14,8 @@ from petriplan.formats.project_schema import ModeKeys, ProjectEntry, ResourceEnt
 from petriplan.formats.schema import check_format, validated
 
 PROJECT_FORMAT = 1
+# Task keys that are short for one more mode.
+FALLBACK_MODES = {"subcontract": "subcontracted", "cancel_cost": "cancelled"}
 _FILE_KEYS = {"start": "from", "end": "to"}
 
 
@@ -38,7 +40,7 @@ def project_from_dict(content: Any) -> Project:
 
 def _resource(entry: ResourceEntry) -> Resource:
     stated = dict(entry)
-    for name, kind in (("periods", Period), ("quotas", Quota)):
+    for name, kind in (("periods", Period), ("quotas", Quota), ("offers", Offer)):
         stated[name] = [kind(**dict(each)) for each in stated[name]]
     return Resource(**stated)
 
@@ -50,8 +52,12 @@ def _task(key: str, entry: TaskEntry) -> Task:
         stated["modes"] = [Mode(**dict(mode)) for mode in entry.modes]
     if entry.crash:
         stated["crash"] = Crash(**dict(entry.crash))
+    fallbacks = [Mode(**dict(entry.subcontract), name=FALLBACK_MODES["subcontract"])] if entry.subcontract else []
+    if entry.cancel_cost is not None:
+        fallbacks.append(Mode(0, entry.cancel_cost, name=FALLBACK_MODES["cancel_cost"]))
     try:
-        return Task(**stated)
+        task = Task(**{name: value for name, value in stated.items() if name not in FALLBACK_MODES})
+        return replace(task, modes=(*task.modes, *fallbacks)) if fallbacks else task
     except InputError as error:
         misplaced = [name for name in stated if name in ModeKeys.model_fields and entry.modes is not None]
         raise InputError(error.cause, ("tasks", key, *misplaced[:1])) from None
@@ -75,7 +81,7 @@ def _written(value: Any) -> Any:
         return value.task
     if isinstance(value, Task):
         return _written_task(value)
-    if isinstance(value, Project | Resource | Period | Quota | Link | Mode | Crash):
+    if isinstance(value, Project | Resource | Period | Quota | Offer | Link | Mode | Crash):
         return _written_record(value)
     if isinstance(value, dict):
         return {key: _written(item) for key, item in value.items()}

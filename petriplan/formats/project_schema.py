@@ -49,6 +49,15 @@ class QuotaEntry(Entry):
     during: list[tuple[Numeric, Numeric]]
 
 
+class OfferEntry(Entry):
+    """Extra units that can be bought for a period."""
+
+    start: Numeric = Field(0, alias="from")
+    end: Numeric = Field(None, alias="to")
+    units: Numeric = 1
+    cost: Numeric
+
+
 class ResourceEntry(Entry):
     """Something that tasks use."""
 
@@ -59,6 +68,7 @@ class ResourceEntry(Entry):
     renewable: bool = True
     periods: list[PeriodEntry] = []
     quotas: list[QuotaEntry] = []
+    offers: list[OfferEntry] = []
 
     @classmethod
     def expand(cls, content: Any) -> Any:
@@ -103,6 +113,13 @@ class CrashEntry(Entry):
     cost: Numeric
 
 
+class SubcontractEntry(Entry):
+    """Having a task done by others, with none of the project's resources."""
+
+    duration: Numeric
+    cost: Numeric
+
+
 class TaskEntry(ModeKeys):
     """A piece of work, with either `modes` or the keys of one mode."""
 
@@ -115,6 +132,9 @@ class TaskEntry(ModeKeys):
     target_cost: Numeric = None
     early_cost: Numeric = None
     late_cost: Numeric = None
+    due: Numeric = None
+    subcontract: SubcontractEntry | None = None
+    cancel_cost: Numeric = None
 
 
 class ProjectEntry(Entry):

@@ -6,6 +6,8 @@ from controller.workflow.plan import Plan, Slot
 from controller.workflow.project import Project
 from petri.numbers import shown
 from petri.storage import printable
+from petriplan.context import changed
+from petriplan.text.repairs import repair_lines
 from petriplan.text.tables import can_show, fact_lines, screen_width, sentence, shortened, table_lines
 
 _NARROWEST, _WIDEST = 16, 64
@@ -24,8 +26,9 @@ def plan_lines(project: Project, plan: Plan) -> list[str]:
         if plan.earliest_finish is not None and len(plan.conflict or ()) > 1:
             lines.append(f"These limits conflict: {'; '.join(plan.conflict or ())}.")
         return lines + notes
+    project = changed(project, plan)
     title = [project.name, ""] if project.name else []
-    return [*title, *task_lines(project, plan), "", *summary_lines(project, plan), *notes]
+    return [*title, *repair_lines(plan), *task_lines(project, plan), "", *summary_lines(project, plan), *notes]
 
 
 def task_lines(project: Project, plan: Plan) -> list[str]:
@@ -76,7 +79,13 @@ def summary_lines(project: Project, plan: Plan) -> list[str]:
             for key, units in plan.hired.items()
         )
         facts["Hired"] = ", ".join(hires) or "nothing"
-    if plan.objective != (plan.cost if plan.minimize == "cost" else plan.makespan):
+    if plan.bought:
+        facts["Bought"] = ", ".join(
+            f"{shown(offer.units)} x {key} from {shown(offer.start)} for {shown(offer.cost)}"
+            for key, offers in plan.bought.items()
+            for offer in offers
+        )
+    if plan.minimize != "movement" and plan.objective != (plan.cost if plan.minimize == "cost" else plan.makespan):
         facts["Objective"] = f"{shown(plan.objective or 0)} ({plan.minimize} with protection and penalties)"
     facts["Status"] = status_text(plan)
     return fact_lines(facts)

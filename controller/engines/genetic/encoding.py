@@ -24,7 +24,10 @@ class Encoding:
         self.first_mode = [0, *accumulate(map(len, self.choices))]
         self.items = [problem.modes[task][mode] for task, mode in self.modes] + list(problem.hires)
         known = {variable for modes in problem.modes for variable in modes} | set(problem.hires)
-        known |= {block.unless for pool in problem.pools for block in pool.blocks if block.unless is not None}
+        offers = {block.unless for pool in problem.pools for block in pool.blocks if block.unless is not None}
+        known |= offers
+        if any(problem.low[each] < problem.high[each] for each in offers):
+            self.omitted.append("offers of extra capacity")
         self.rows = [row for row in problem.rows if not row.when and known.issuperset(row.weights)]
         self.omitted += [row.label for row in problem.rows if row.when or not known.issuperset(row.weights)]
         if not (known | {problem.makespan}).issuperset(problem.objective.weights):

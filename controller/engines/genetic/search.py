@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 
 from controller.engines.budget import Budget, finished, together
 from controller.engines.genetic import evolution_kernel
@@ -11,6 +12,7 @@ from controller.engines.incumbent import Incumbent
 from controller.engines.run import Outcome, Run
 from controller.program.problem import Problem, Values
 from controller.program.profile import is_solution
+from controller.program.retiming import with_excesses
 from petri.errors import UnsupportedError
 from petri.kernels import is_loaded
 
@@ -32,7 +34,10 @@ class Heuristic:
         """One pass of the serial scheme."""
         fast = self.encoding.size > _MOST_INTERPRETED
         if not fast or self.load(budget):
-            self._offer(Colony(self.encoding, 0, 0).evolve(1, passes=1, fast=fast), budget)
+            if self.incumbent.problem.suggestion:
+                self.follow(budget)
+            if self.incumbent.values is None:
+                self._offer(Colony(self.encoding, 0, 0).evolve(1, passes=1, fast=fast), budget)
 
     def load(self, budget: Budget) -> bool:
         """Wait for the compiled code. Its thread is no daemon, so a compilation that was begun reaches the cache."""
@@ -62,11 +67,25 @@ class Heuristic:
         if encoding.omitted:
             self._offer(best, Budget(incumbent, incumbent.run, budget.seconds))
 
+    def follow(self, budget: Budget) -> None:
+        """Repair the suggested plan: keep its modes and its order, and start nothing earlier if that can be avoided."""
+        problem, fast = self.incumbent.problem, self.encoding.size > _MOST_INTERPRETED
+        values, late = list(problem.low), list(problem.low)
+        for task, (mode, start) in problem.suggestion.items():
+            values[problem.modes[task][mode]] = 1
+            values[2 * task] = late[2 * task] = max(start, late[2 * task])
+        for encoding in (Encoding(replace(problem, low=late)), self.encoding) if not fast or self.load(budget) else ():
+            colony = Colony(encoding, 0, 0)
+            encoding.write(values, colony.people.genomes[0])
+            self._offer(colony.evolve(1, passes=1, fast=fast), budget)
+
     def _offer(self, values: Values | None, budget: Budget) -> bool:
         problem = self.incumbent.problem
         if values is not None and self.encoding.omitted and not is_solution(problem, values):
+            if is_solution(problem, mended := with_excesses(problem, values)):
+                self.incumbent.offer(mended)
             values = self.complete and self.complete(values, budget)
-        compact = not self.encoding.omitted and not problem.hires
+        compact = not self.encoding.omitted and not problem.hires and not problem.suggestion
         return values is not None and self.incumbent.offer(values, compact)
 
 

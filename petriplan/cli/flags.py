@@ -1,0 +1,37 @@
+"""Options that reach the façade under their own names: each one's placeholder and help.
+
+Values stay text, and are checked by the façade.
+"""
+
+PLANNING = {
+    "deadline": ("TIME", "Replace the project's deadline."),
+    "cost_limit": ("COST", "The most that the plan may cost."),
+    "minimize": ("cost|makespan", "By default cost, if the project has any."),
+    "method": ("NAME", "auto (the default), cpsat, overlap, time-indexed or genetic."),
+    "time_limit": ("SECONDS", "Return the best plan so far after this long; 60 by default."),
+    "seed": ("N", "The seed of all random choices."),
+    "workers": ("N", "How many cores to use; all by default."),
+    "duration_deviation": ("AMOUNT|N%", "For tasks that state none of their own."),
+    "cost_deviation": ("AMOUNT|N%", "For modes and hires that state none of their own."),
+    "task_gamma": ("[TASK=]G", "Reserve this share of each task's own overrun. Repeat it to name single tasks."),
+    "cost_gamma": ("G", "Protect against this many costs rising at once."),
+    "solver": ("NAME", "The PuLP solver, for methods that use one; HiGHS by default."),
+    "export": ("FILE", "Also write the integer program as .lp or .mps, for methods that use PuLP."),
+    "without": ("NAME", "Switch off preprocessing, cover-cuts, precedence-cuts, tightening or local-branching."),
+}
+RECOVERY = {
+    "early_weight": ("[TASK=]W", "The price of finishing one unit of time earlier than in the old plan. Repeatable."),
+    "late_weight": ("[TASK=]W", "The price of finishing one unit of time later than in the old plan. Repeatable."),
+    "window": ("FROM:TO", "Tasks that were to finish outside these times stay as they are."),
+    "finish_limits": ("TASK=FROM:TO", "When a task may finish; leave either end empty. Repeatable."),
+}
+FLAGS = (
+    PLANNING
+    | RECOVERY
+    | {
+        "delay": ("TIME", "How much each task overruns; 1 by default."),
+    }
+)
+# Repeatable flags, with the key that a value without a name gets.
+NAMED = {"task_gamma": "*", "early_weight": "*", "late_weight": "*", "finish_limits": None}
+LISTED = ("without",)

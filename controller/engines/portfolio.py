@@ -113,7 +113,7 @@ class _Portfolio:
     def proving_and_exploring(self, run: Run) -> None:
         """Proof gets a second turn once the incumbent is good, and keeps it if the gap is small."""
         self.proving(0.1)(run)
-        self.evolving(0.2)(run)
+        self.evolving(0.35)(run)
         value, bound = self.incumbent.value, self.incumbent.bound
         self.proving(0.4 if value is None or value - bound <= 0.05 * abs(value) else 0.15)(run)
         (self.exploring if self.incumbent.values else self.proving)(1 if self.run.workers > 1 else 0.4)(run)

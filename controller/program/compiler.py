@@ -8,6 +8,7 @@ from controller.program.formulation import Formulation, Linear, Requirement
 from controller.program.grid import choose_grid
 from controller.program.pools import as_allowance, as_pool, as_requirement, limit_label, quota_label, tokens_taken
 from controller.program.problem import Lag, Objective, Pool, Problem, Row
+from controller.program.profile import Profile
 from controller.workflow.plant import Event
 from petri.errors import UnsupportedError
 from petri.numbers import Number, common_step, magnitude, ratio
@@ -184,7 +185,7 @@ class _Compiler:
 
     def checked(self, pool: Pool) -> Pool:
         """The pool, with a capacity no larger than can be used, if a solver can hold its numbers."""
-        most = sum(max(hold.demands) for hold in pool.holds) + max((block.tokens for block in pool.blocks), default=0)
+        most = sum(max(hold.demands) for hold in pool.holds) + Profile(block[:3] for block in pool.blocks).peak
         if most * (self.grid.horizon + 1) > _LARGEST_AREA:
             raise UnsupportedError(f"the amounts in {pool.label} have too many digits; round them, or round the times")
         return pool._replace(capacity=min(pool.capacity, most))

@@ -1,7 +1,7 @@
 """Hot loops that run as plain Python on small jobs, and compiled by Numba on large ones.
 
 A kernel's module holds only functions of plain loops over NumPy arrays, and does not import Numba, which is slow to
-load. Compiled code is cached on disk and releases the GIL.
+load. Compiled code is cached on disk and releases the GIL. A module may set Numba's `fastmath` flags as `FAST_MATH`.
 """
 
 import logging
@@ -53,6 +53,7 @@ def _compile_module(module: str) -> dict[str, Any]:
             twin = FunctionType(value.__code__, namespace, name)
             # Python never calls a private function, and its wrappers would take long to compile.
             options = _OPTIONS | {"no_cpython_wrapper": name.startswith("_"), "no_cfunc_wrapper": True}
+            options["fastmath"] = namespace.get("FAST_MATH", False)
             try:
                 namespace[name] = numba.njit(cache=not name.startswith("_"), **options)(twin)
             except RuntimeError:  # No cache folder is writable.

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from controller.planning.planner import Progress
     from controller.program.formulation import Formulation, Specification
     from controller.terms import count, firing, tokens
-    from controller.workflow.plan import NoPlanError, Plan, Repair, Slot
+    from controller.workflow.plan import Costs, NoPlanError, Plan, Repair, Slot
     from controller.workflow.project import Project
     from controller.workflow.replay import Violation
     from controller.workflow.resources import Offer, Period, Quota, Resource
@@ -24,11 +24,13 @@ if TYPE_CHECKING:
     from petri.marking import Marking
     from petri.net import Net
     from petri.snakes_bridge import from_snakes, to_snakes
+    from petriplan.context import supervised_net
     from petriplan.drawing import draw
     from petriplan.files import load, load_plan, save
     from petriplan.options import Options
     from petriplan.planning import Verdict, check, plan
     from petriplan.replanning import WhatIf, replan, whatif
+    from petriplan.tradeoffs import Tradeoff, tradeoff
 
 # Names are imported on first use, so that `petriplan --help` does not wait for them.
 _MODULES = {
@@ -39,7 +41,7 @@ _MODULES = {
     "controller.planning.planner": "Progress",
     "controller.program.formulation": "Formulation Specification",
     "controller.terms": "count firing tokens",
-    "controller.workflow.plan": "NoPlanError Plan Repair Slot",
+    "controller.workflow.plan": "Costs NoPlanError Plan Repair Slot",
     "controller.workflow.project": "Project",
     "controller.workflow.replay": "Violation",
     "controller.workflow.resources": "Offer Period Quota Resource",
@@ -52,17 +54,20 @@ _MODULES = {
     "petri.marking": "Marking",
     "petri.net": "Net",
     "petri.snakes_bridge": "from_snakes to_snakes",
+    "petriplan.context": "supervised_net",
     "petriplan.drawing": "draw",
     "petriplan.files": "load load_plan save",
     "petriplan.options": "Options",
     "petriplan.planning": "Verdict check plan",
     "petriplan.replanning": "WhatIf replan whatif",
+    "petriplan.tradeoffs": "Tradeoff tradeoff",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 __all__ = [
     "Analysis",
     "Arc",
+    "Costs",
     "Crash",
     "Distribution",
     "Formulation",
@@ -89,6 +94,7 @@ __all__ = [
     "Supervision",
     "Supervisor",
     "Task",
+    "Tradeoff",
     "Transition",
     "UnsupportedError",
     "Verdict",
@@ -111,9 +117,11 @@ __all__ = [
     "save",
     "started",
     "supervise",
+    "supervised_net",
     "to_snakes",
     "tokens",
     "total",
+    "tradeoff",
     "waiting",
     "whatif",
 ]

@@ -13,8 +13,9 @@ from controller.workflow.replay import replay
 from controller.workflow.resumption import resume
 from controller.workflow.state import State
 from controller.workflow.supervision import ProjectNet, supervise_project
+from petri import Net
 from petri.errors import InputError
-from petriplan.files import PlanSource, load_plan
+from petriplan.files import PlanSource, ProjectSource, load, load_plan
 
 # Times are saved as floats.
 FLOAT_TOLERANCE = Fraction(1, 10**13)
@@ -62,6 +63,28 @@ def net_of(project: Project, plan: Plan) -> ProjectNet:
     known = {key: {mode.name for mode in task.modes} for key, task in project.tasks.items()}
     begun = {key: slot for key, slot in state.begun.items() if slot.mode in known.get(key, ())}
     return resume(project, replace(state, begun=begun))[0]
+
+
+def following(project: ProjectSource, plan: PlanSource | None) -> Project:
+    """The project; with a plan, as that plan carries it out."""
+    loaded = load(project)
+    if plan is None:
+        return loaded
+    given = load_schedule(plan)
+    with about(plan):
+        loaded = changed(loaded, given)
+        refuse_foreign(loaded, given, plan)
+        return loaded.following(given)
+
+
+def supervised_net(project: ProjectSource, plan: PlanSource | None = None) -> Net:
+    """The project's plant with a control place for each limit.
+
+    With a plan, it has only that plan's modes and hires, and a control place for each pair of its order.
+    """
+    loaded = following(project, plan)
+    with about(project):
+        return supervise_project(loaded).with_hiring()
 
 
 def refuse_foreign(project: Project, plan: Plan, source: PlanSource) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
-from controller.engines import ENGINES, TECHNIQUES, Method
+from controller.engines import TECHNIQUES
 from controller.engines.run import Run, usable_cores
 from controller.planning.planner import Progress
 from controller.program.formulation import OBJECTIVES, Specification
@@ -19,12 +19,26 @@ from petri.numbers import Number, not_negative, whole
 from petri.records import jsonable
 from petri.storage import FilePath
 from robust.budgets import CostBudget, TaskBudget
+from robust.guarantee.specification import Guarantee
+from robust.methods import METHODS
+from robust.timecost.criticality import COST_MODELS, CriticalCostBudget
+from robust.timecost.slack import DEFAULT_THRESHOLD
 
-METHODS = dict(ENGINES)
 DEFAULT_TIME_LIMIT = 60
 PerTask = Number | Mapping[str, Number]
-_METHOD_OPTIONS = ("solver", "export")
-_QUESTION = ("deadline", "cost_limit", "minimize", "duration_deviation", "cost_deviation", "task_gamma", "cost_gamma")
+_METHOD_OPTIONS = ("solver", "export", "gap", "iterations")
+QUESTION = (
+    "deadline",
+    "cost_limit",
+    "minimize",
+    "duration_deviation",
+    "cost_deviation",
+    "task_gamma",
+    "cost_gamma",
+    "cost_model",
+    "slack_threshold",
+    "project_gamma",
+)
 
 
 def _amounts(given: PerTask, name: str) -> PerTask:
@@ -55,8 +69,12 @@ class Options:
     duration_deviation, cost_deviation: an amount or "25%", for whatever states none of its own.
     task_gamma: each task's budget: one number, or numbers by task id with "*" for the rest.
     cost_gamma: how many cost items may rise at once.
+    cost_model: which costs may rise: "all" (the default), "critical" or "critical-first".
+    slack_threshold: the share of its duration up to which a task's slack makes it critical; 0.25 by default.
+    project_gamma: how many tasks may overrun at once.
     specifications: further specifications, such as your own.
     solver, export: for methods built on PuLP, the solver's name and an `.lp` or `.mps` file to write.
+    gap, iterations: when `benders` and `tabu` stop; by default at 0 and after 10,000.
     without: techniques to switch off, from `TECHNIQUES`.
     progress: called about ten times a second with the state of the search.
     """
@@ -72,9 +90,14 @@ class Options:
     cost_deviation: DeviationLike = None
     task_gamma: PerTask | None = None
     cost_gamma: Number | None = None
+    cost_model: str | None = None
+    slack_threshold: Number | None = None
+    project_gamma: int | None = None
     specifications: Sequence[Specification] = ()
     solver: str | None = None
     export: FilePath | None = None
+    gap: Number | None = None
+    iterations: int | None = None
     without: Sequence[str] = ()
     progress: Callable[[Progress], None] | None = None
 
@@ -85,7 +108,7 @@ class Options:
 
     def stated(self) -> dict[str, Any]:
         """The options that change the question and not just the search, as a plan records them."""
-        values = {name: getattr(self, name) for name in _QUESTION if getattr(self, name) is not None}
+        values = {name: getattr(self, name) for name in QUESTION if getattr(self, name) is not None}
         return {
             name: each.written() if isinstance(each, Deviation) else jsonable(each) for name, each in values.items()
         }
@@ -99,17 +122,24 @@ class Options:
         return Options(**{name: value for name, value in given.items() if value is not None})
 
     def __post_init__(self) -> None:
-        for name in ("deadline", "cost_limit", "time_limit", "cost_gamma"):
+        for name in ("deadline", "cost_limit", "time_limit", "cost_gamma", "slack_threshold", "gap"):
             self._read(name, partial(not_negative, name=name))
         for name in ("duration_deviation", "cost_deviation"):
             self._read(name, Deviation.parse)
         self._read("task_gamma", partial(_amounts, name="task_gamma"))
-        self._read("seed", lambda value: whole(value, "seed", 0))
+        for name in ("seed", "project_gamma", "iterations"):
+            self._read(name, partial(whole, name=name, least=0))
         self._read("workers", lambda value: whole(value, "workers", 1, 1024))
         if not self.time_limit:
             raise InputError("must be above 0", ("time_limit",))
         if self.minimize is not None and self.minimize not in OBJECTIVES:
             raise unknown("objective", self.minimize, OBJECTIVES)
+        if self.cost_model is not None and self.cost_model not in COST_MODELS:
+            raise unknown("cost model", self.cost_model, COST_MODELS)
+        if self.cost_model is not None and self.cost_gamma is None:
+            raise InputError("has no effect without a cost gamma", ("cost_model",))
+        if (self.gap or 0) >= 1:
+            raise InputError("is a share below 1, such as 0.02", ("gap",))
         if self.method not in METHODS:
             raise unknown("method", self.method, METHODS)
         self._read("without", lambda names: (names,) if isinstance(names, str) else tuple(names))
@@ -119,7 +149,7 @@ class Options:
             if name != TECHNIQUES[0] and self.method != "time-indexed":
                 raise UnsupportedError(f"only the time-indexed method uses {name}", ("without",))
         for name in _METHOD_OPTIONS:
-            if getattr(self, name) is not None and name not in self.chosen_method.options:
+            if getattr(self, name) is not None and name not in METHODS[self.method].options:
                 takers = " or ".join(each.name for each in METHODS.values() if name in each.options)
                 raise UnsupportedError(f"the {self.method} method does not take it; use the method {takers}", (name,))
 
@@ -131,9 +161,9 @@ class Options:
                 raise InputError(error.cause, (name,)) from None
 
     @property
-    def chosen_method(self) -> Method:
-        """The method that `method` names."""
-        return METHODS[self.method]
+    def threshold(self) -> Number:
+        """The slack threshold, or its default."""
+        return DEFAULT_THRESHOLD if self.slack_threshold is None else self.slack_threshold
 
     def adjusted(self, project: Project) -> Project:
         """The project with these options' limits and deviations."""
@@ -151,9 +181,12 @@ class Options:
         chosen = own_specifications(project)
         if self.task_gamma is not None:
             chosen.append(TaskBudget(per_task(self.task_gamma, project, "task_gamma")))
-        if self.cost_gamma is not None:
+        chosen += self.specifications  # What follows must see any length that these add.
+        if self.cost_gamma is not None and self.cost_model in (None, "all"):
             chosen.append(CostBudget(self.cost_gamma))
-        return [*chosen, *self.specifications]
+        elif self.cost_gamma is not None:
+            chosen.append(CriticalCostBudget(self.cost_gamma, self.threshold, self.cost_model == "critical-first"))
+        return chosen if self.project_gamma is None else [*chosen, Guarantee(self.project_gamma)]
 
     def start_run(self) -> Run:
         """A run whose clock starts now."""

@@ -5,17 +5,24 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from controller.engines.run import Run
-from controller.planning.planner import solve_formulation
-from controller.program.formulation import Formulation, Specification
-from controller.workflow.plan import NoPlanError, Plan
+from controller.planning.planner import conducted
+from controller.planning.question import Question
+from controller.program.formulation import Specification
+from controller.workflow.plan import Costs, NoPlanError, Plan
 from controller.workflow.project import Project
 from controller.workflow.replay import Violation, replay
 from controller.workflow.supervision import ProjectNet, supervise_project
+from petri.errors import unknown
 from petri.numbers import Number, exact, plain, shown
 from petri.records import jsonable
 from petriplan.context import FLOAT_TOLERANCE, about, changed, inherited, load_schedule, net_of, refuse_foreign
 from petriplan.files import PlanSource, ProjectSource, load
 from petriplan.options import Options
+from robust.guarantee.certificate import order_violations, worst_case
+from robust.methods import answer
+from robust.timecost.slack import cost_measures
+
+CHECKED = ("deadline", "cost_limit", "duration_deviation", "cost_deviation", "slack_threshold", "project_gamma")
 
 
 def plan(project: ProjectSource, **options: Any) -> Plan:
@@ -42,9 +49,17 @@ def solve(
     net: ProjectNet, settings: Options, run: Run, goal: str, further: Sequence[Specification] = (), explain: bool = True
 ) -> Plan:
     """The plan of a supervised net under the options. Planning and replanning differ only in the net's state."""
-    model = Formulation(net, goal, [*settings.all_specifications(net.project), *further])
-    best = solve_formulation(model, settings.chosen_method, run, settings.progress, explain)
-    return replace(best, options=settings.stated() or None)
+    question = Question(net, goal, (*settings.all_specifications(net.project), *further))
+    best = conducted(
+        lambda run: answer(question, settings.method, run, explain), settings.method, run, settings.progress
+    )
+    return replace(
+        best,
+        minimize=goal,
+        deadline=None if net.project.deadline is None else plain(net.project.deadline),
+        options=settings.stated() or None,
+        costs=cost_measures(net, best, settings.threshold) if best.found else None,
+    )
 
 
 def plan_or_load(project: Project, given: PlanSource | None, options: Mapping[str, Any]) -> Plan:
@@ -71,26 +86,31 @@ class Verdict:
     cost: Number | None = None
     makespan: Number | None = None
     notes: tuple[str, ...] = ()
+    costs: Costs | None = None
+    worst_makespan: Number | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The verdict as it is printed in JSON."""
         return dict(jsonable(self))
 
 
-def check(
-    project: ProjectSource, plan: PlanSource, *, deadline: Number | None = None, cost_limit: Number | None = None
-) -> Verdict:
+def check(project: ProjectSource, plan: PlanSource, **options: Any) -> Verdict:
     """Replay a plan on the project's supervised net, and list every limit that it breaks.
+
+    An order must rule out every overload, and keep the deadlines under `project_gamma` overruns. The options are
+    deadline, cost_limit, the two deviations, slack_threshold and project_gamma; by default, the plan's own.
 
     >>> project = {"tasks": {"dig": {"duration": 2}}}
     >>> print(*check(project, {"tasks": {"dig": {"start": 0, "finish": 1}}}).violations)
     at time 0: dig has 1 to run in, but takes 2
     """
     given = load_schedule(plan)
-    limits = inherited(given, {"deadline": deadline, "cost_limit": cost_limit}, "deadline", "cost_limit")
+    for name in options.keys() - set(CHECKED):
+        raise unknown("option", name, CHECKED)
+    settings = Options(**inherited(given, options, *CHECKED))
     loaded = load(project)
     with about(plan):
-        adjusted = Options(**limits).adjusted(changed(loaded, given))
+        adjusted = settings.adjusted(changed(loaded, given))
     with about(project):
         net = net_of(adjusted, given)
     slots = given.exact_slots()
@@ -105,4 +125,10 @@ def check(
         for name, stated, real in (("cost", given.cost, cost), ("makespan", given.makespan, makespan))
         if stated is not None and exact(stated) != exact(real)
     )
-    return Verdict(not violations, violations, cost, makespan, notes)
+    costs, worst, gamma = None, None, settings.project_gamma
+    if not violations and (given.order is not None or gamma is not None):
+        violations = tuple(order_violations(net, given, gamma, FLOAT_TOLERANCE))
+    if not violations:
+        costs = cost_measures(net, given, settings.threshold)
+        worst = None if gamma is None else plain(worst_case(net, given, gamma).makespan)
+    return Verdict(not violations, violations, cost, makespan, notes, costs, worst)

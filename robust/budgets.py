@@ -49,28 +49,33 @@ class CostBudget:
 
     def apply(self, model: Formulation) -> None:
         gamma = not_negative(self.gamma, "cost_gamma")
-        project = model.project
-        choices = [[(model.mode(key, m.name), m.overspend) for m in task.modes] for key, task in project.tasks.items()]
-        choices += [[(model.hired(key), resource.overspend)] for key, resource in project.resources.items()]
-        items = [item for options in choices if (item := total(x * amount for x, amount in options)).weights]
-        if gamma and not model.net.state.begun and not any(amount for options in choices for _, amount in options):
-            raise InputError("the cost budget has nothing to act on: give a mode or a hire a cost deviation")
-        if gamma and items:
-            model.add_cost(protection(model, items, gamma))
+        items = cost_items(model, gamma)
+        if gamma and any(item.weights for item in items):
+            model.add_cost(protection(model, [item for item in items if item.weights], gamma))
 
     def __str__(self) -> str:
         return f"the cost budget of {shown(self.gamma)}"
 
 
+def cost_items(model: Formulation, gamma: Number) -> list[Linear]:
+    """How far the cost of each task, and then of each resource's hires, can rise."""
+    project = model.project
+    choices = [[(model.mode(key, m.name), m.overspend) for m in task.modes] for key, task in project.tasks.items()]
+    choices += [[(model.hired(key), resource.overspend)] for key, resource in project.resources.items()]
+    if gamma and not model.net.state.begun and not any(amount for options in choices for _, amount in options):
+        raise InputError("the cost budget has nothing to act on: give a mode or a hire a cost deviation")
+    return [total(x * amount for x, amount in options) for options in choices]
+
+
 def protection(model: Formulation, items: Sequence[Linear], gamma: Number) -> Linear:
-    """An expression whose least value is the sum of the `gamma` largest items."""
+    """An expression whose least value is the sum of the `gamma` largest items, as far as they are above 0."""
     if gamma >= len(items):
-        return total(items)
+        return total(item if min(item.weights.values()) > 0 else model.excess(item, "overspend") for item in items)
 
     def best_threshold(read: Reader) -> Number:
-        return sorted(map(read, items), reverse=True)[math.ceil(gamma) - 1]
+        return max(0, sorted(map(read, items), reverse=True)[math.ceil(gamma) - 1])
 
-    terms = [term for item in items for term in item.weights.items()]
-    most = max(weight * (variable.high or 0) for variable, weight in terms)
-    threshold = model.number("threshold", 0, most, common_step(weight for _, weight in terms), best_threshold)
+    step = common_step(weight for item in items for weight in item.weights.values())
+    most = max(sum(max(0, w) * (each.high or 0) for each, w in item.weights.items()) for item in items)
+    threshold = model.number("threshold", 0, most, step, best_threshold)
     return total([gamma * threshold, *(model.excess(item - threshold, "overspend") for item in items)])

@@ -39,6 +39,7 @@ class CpModel:
                 self.variables[variable] if wanted else ~self.variables[variable] for variable, wanted in when
             ]
             model.add(self.sum(weights) <= limit).only_enforce_if(conditions)
+        self.echoes = [[self._echo(task, *ends) for task, ends in enumerate(echo)] for echo in problem.echoes]
         for pool in problem.pools:
             self._add_pool(pool)
         for allowance in problem.allowances:
@@ -64,6 +65,11 @@ class CpModel:
         self.model.add(self.variables[self.problem.makespan] >= finish)
         return self.model.new_interval_var(start, self._by_mode(task, self.problem.lengths[task]), finish, "")
 
+    def _echo(self, task: int, start: int, finish: int) -> cp_model.IntervalVar:
+        least = min(self.problem.lengths[task][mode] for mode in self.problem.open_modes(task))
+        size = self.model.new_int_var(least, max(least, self.problem.high[finish] - self.problem.low[start]), "")
+        return self.model.new_interval_var(self.variables[start], size, self.variables[finish], "")
+
     def _interval(self, hold: Hold) -> cp_model.IntervalVar:
         start, finish, end = self.variables[2 * hold.task], self.variables[2 * hold.task + 1], self.problem.horizon + 1
         if hold.phase == Phase.WAITING:
@@ -81,6 +87,8 @@ class CpModel:
             demands.append(tokens)
         capacity = pool.capacity + (0 if pool.hire is None else pool.unit * self.variables[pool.hire])
         self.model.add_cumulative(intervals, demands, capacity)
+        for echo in self.echoes:
+            self.model.add_cumulative([echo[hold.task] for hold in pool.holds], demands, capacity)
 
     def _add_allowance(self, allowance: Allowance) -> None:
         model, period, charges = self.model, allowance.period, []

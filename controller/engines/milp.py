@@ -91,16 +91,16 @@ class Program:
             (self.pulp.writeLP if ending == ".lp" else self.pulp.writeMPS)(str(draft))
             write_atomically(path, draft.read_bytes())
 
-    def solve(self, run: Run, start: Sequence[float] | None = None, relaxed: bool = False) -> Answer:
-        """Solve at zero gap with the solver that `run.options` names. Only HiGHS reports progress and takes `start`.
+    def solve(self, run: Run, start: Sequence[float] | None = None, relaxed: bool = False, gap: float = 0) -> Answer:
+        """Solve to a relative gap with the solver that `run.options` names.
 
-        `relaxed` treats every variable as continuous.
+        `relaxed` treats every variable as continuous. Only HiGHS reports progress, and takes `start` and `gap`.
         """
         name = solver_name(run.options.get("solver") or DEFAULT_SOLVER)
         if not run.remaining:
             return Answer()
         return (
-            self._solve_with_highs(run, start, relaxed)
+            self._solve_with_highs(run, start, relaxed, gap)
             if name == DEFAULT_SOLVER
             else self._solve_with(name, run, relaxed)
         )
@@ -109,7 +109,7 @@ class Program:
         found = (variable.varValue for variable in self.columns)
         return [low if value is None else value for value, low in zip(found, self.low, strict=True)]
 
-    def _solve_with_highs(self, run: Run, start: Sequence[float] | None, relaxed: bool) -> Answer:
+    def _solve_with_highs(self, run: Run, start: Sequence[float] | None, relaxed: bool, gap: float) -> Answer:
         import highspy
 
         def watch(event: Any) -> None:
@@ -130,14 +130,14 @@ class Program:
                     highs.setSolution(len(known), [index for index, _ in known], [value for _, value in known])
                 super().callSolver(lp, **options)
 
-        exact = {"gapRel": 0, "gapAbs": 0, "mip_feasibility_tolerance": 1e-8}
+        exact = {"gapRel": gap, "gapAbs": 0, "mip_feasibility_tolerance": 1e-8}
         self.pulp.solve(Watched(mip=not relaxed, msg=False, random_seed=run.seed, **exact))
         highs, statuses = self.pulp.solverModel, highspy.HighsModelStatus
         status, info = highs.getModelStatus(), highs.getInfo()
         if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
             return Answer(proved=True)
         if status == statuses.kOptimal:
-            return Answer(self._read(), info.objective_function_value, True)
+            return Answer(self._read(), info.mip_dual_bound if gap else info.objective_function_value, not gap)
         solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         return Answer(self._read() if solved else None, info.mip_dual_bound if info.mip_node_count > 0 else None)
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from controller.program.problem import Problem, Values
+from petri.numbers import Number
 
 
 class Outcome(NamedTuple):
@@ -59,7 +60,7 @@ class Interrupt:
                 self._stoppers.remove(stop)
 
 
-def _ignore(value: int | None, bound: int | None) -> None:
+def _ignore(value: Number | None, bound: Number | None) -> None:
     """Listen to no progress."""
 
 
@@ -67,6 +68,7 @@ def _ignore(value: int | None, bound: int | None) -> None:
 class Run:
     """The time, randomness and settings of one search. `report` takes a new objective value, bound, or both.
 
+    `tell` takes the same in the user's units.
     A `hint` is a solution. `granted` is the time that was asked for, before the clock cut it to `seconds`.
     """
 
@@ -76,6 +78,7 @@ class Run:
     options: Mapping[str, Any] = field(default_factory=dict)
     hint: Values | None = None
     report: Callable[[int | None, int | None], None] = _ignore
+    tell: Callable[[Number | None, Number | None], None] = _ignore
     interrupt: Interrupt = field(default_factory=Interrupt)
     began: float = field(default_factory=time.monotonic)
     granted: float | None = None
@@ -93,7 +96,11 @@ class Run:
     def part(self, seconds: float, hint: Values | None = None) -> Run:
         """A quiet search that starts now and takes at most that long, within this one's time."""
         times: dict[str, Any] = {"seconds": min(seconds, self.remaining), "granted": min(seconds, self.nominal)}
-        return replace(self, hint=hint, report=_ignore, began=time.monotonic(), **times)
+        return replace(self, hint=hint, report=_ignore, tell=_ignore, began=time.monotonic(), **times)
+
+    def stage(self, seconds: float) -> Run:
+        """A part of this search whose objective and bound are those of the whole."""
+        return replace(self.part(seconds), tell=self.tell)
 
     @property
     def nominal(self) -> float:

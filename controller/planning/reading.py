@@ -1,5 +1,6 @@
 """Turning a method's solution into a replayed plan."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from controller.engines.run import Outcome
@@ -9,6 +10,7 @@ from controller.program.problem import Problem, Values
 from controller.program.retiming import left_shifted, without_idle_hires
 from controller.workflow.plan import Bought, Plan, Slot
 from controller.workflow.replay import replay
+from controller.workflow.supervision import ProjectNet
 from petri.numbers import Number, plain
 
 
@@ -66,27 +68,34 @@ class Solution:
 
 
 def read_plan(model: Formulation, problem: Problem, outcome: Outcome, values: Values) -> Plan:
-    """The plan of a solution. One that fails the replay is a bug, and is never returned."""
+    """The replayed plan of a solution."""
     if not outcome.compact:
         values = left_shifted(problem, without_idle_hires(problem, values))
     solution = Solution(model, problem, without_idle_hires(problem, values))
-    slots, hired, bought = solution.slots(), solution.hired(), solution.bought()
-    faults = [*map(str, replay(model.net, slots, hired, bought)), *solution.broken()]
-    if faults:
-        raise RuntimeError(f"a plan failed its replay, which is a bug in petriplan: {faults[0]}")
+    for label in solution.broken():
+        raise RuntimeError(f"a plan breaks {label}, which is a bug in petriplan")
+    plan = replayed(model.net, solution.slots(), solution.hired(), solution.bought())
     objective = solution.read(model.objectives()[0].objective)
     bound = min(objective, proved_bound(model, problem, outcome.bound))
     optimal = bound == objective or (outcome.proved and not problem.inexact)
-    plan = Plan(
-        "optimal" if optimal else "feasible",
-        objective=plain(objective),
-        bound=plain(objective if optimal else bound),
-        cost=plain(model.project.cost_of(slots, hired, bought)),
+    for report in model.reports:
+        plan = report(plan, solution.read)
+    bound = objective if optimal else bound
+    return replace(plan, status="optimal" if optimal else "feasible", objective=plain(objective), bound=plain(bound))
+
+
+def replayed(net: ProjectNet, slots: Mapping[str, Slot], hired: Mapping[str, int], bought: Bought) -> Plan:
+    """A schedule as a plan. One that fails the replay is a bug, and is never returned."""
+    for fault in replay(net, slots, hired, bought):
+        raise RuntimeError(f"a plan failed its replay, which is a bug in petriplan: {fault}")
+    return Plan(
+        "feasible",
+        cost=plain(net.project.cost_of(slots, hired, bought)),
         makespan=plain(max(slot.finish for slot in slots.values())),
         hired=hired,
+        tasks={key: _plain_slot(slot) for key, slot in slots.items()},
         bought=bought or None,
     )
-    return replace(plan, tasks={key: _plain_slot(slot) for key, slot in slots.items()})
 
 
 def proved_bound(model: Formulation, problem: Problem, bound: int | None) -> Number:

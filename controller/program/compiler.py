@@ -32,6 +32,10 @@ def limit_labels(model: Formulation) -> list[str]:
     return list(dict.fromkeys(labels))
 
 
+def _index(time: Linear) -> int:
+    return next(iter(time.weights)).index
+
+
 class _Compiler:
     def __init__(self, model: Formulation, without: Collection[str]) -> None:
         self.model, self.cost = model, model.full_cost()
@@ -102,6 +106,7 @@ class _Compiler:
             inexact=self.inexact,
             hires=[each.index for each in model.hire_variables.values()],
             allowances=[as_allowance(model, limit, quota, grid) for limit, quota in self.quotas],
+            echoes=[[(_index(start), _index(finish)) for start, finish in echo] for echo in model.echoes],
             suggestion={
                 task: (list(modes).index(slot.mode), grid.up(slot.start))
                 for task, (key, modes) in enumerate(model.lengths.items())

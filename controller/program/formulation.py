@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol, runtime_checkable
 
 from controller.linear import Constraint, Expression, total
-from controller.workflow.plan import Slot
+from controller.workflow.plan import Plan, Slot
 from controller.workflow.supervision import Limit, ProjectNet
 from petri.errors import InputError, unknown
 from petri.numbers import Number, common_step, exact, magnitude, ratio
@@ -104,6 +104,8 @@ class Formulation:
             if limit.resource and limit.offers
         }
         self.suggestion: Mapping[str, Slot] = {}
+        self.reports: list[Callable[[Plan, Reader], Plan]] = []
+        self.echoes: list[list[tuple[Linear, Linear]]] = []
         self._cost = Variable(-1, "cost", "cost")
         for specification in specifications:
             if not isinstance(specification, Specification):

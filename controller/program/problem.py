@@ -120,6 +120,7 @@ class Problem:
     `moments` lists these times and any that specifications added. `inexact` says why, if so, an optimum or an
     infeasibility of this problem proves nothing about the formulation. `implied` lags follow from all the rest.
     `suggestion` gives some tasks the mode and the start of an earlier plan, near which good solutions are likely.
+    An echo gives each task a second start and finish, for which the rows imply that every pool holds too.
     """
 
     tasks: Sequence[str]
@@ -141,6 +142,7 @@ class Problem:
     allowances: Sequence[Allowance] = ()
     implied: Sequence[Lag] = ()
     suggestion: Mapping[int, tuple[int, int]] = field(default_factory=dict)
+    echoes: Sequence[Sequence[tuple[int, int]]] = ()
 
     @property
     def makespan(self) -> int:

@@ -13,7 +13,7 @@ def without_useless_modes(problem: Problem, dominated: bool = True) -> Problem:
     task_of = {variable: task for task, modes in enumerate(problem.modes) for variable in modes}
     while not problem.plainly_infeasible:
         rows = [row for row in problem.rows if _extreme(problem, row, task_of, 1)[0] > row.limit]
-        problem = replace(problem, rows=rows, pools=[pool for pool in problem.pools if _can_bind(problem, pool)])
+        problem = replace(problem, rows=rows, pools=[pool for pool in problem.pools if can_bind(problem, pool)])
         useless = set(_impossible(problem, task_of)) or set(_dominated(problem) if dominated else ())
         if not useless:
             break
@@ -43,7 +43,8 @@ def _extreme(problem: Problem, row: Row, task_of: dict[int, int], sign: int) -> 
     return sum(shares.values()) + sum(rest), shares
 
 
-def _can_bind(problem: Problem, pool: Pool) -> bool:
+def can_bind(problem: Problem, pool: Pool) -> bool:
+    """Whether all holds together could exceed the pool."""
     most = sum(max(hold.demands[mode] for mode in problem.open_modes(hold.task)) for hold in pool.holds)
     return most + sum(block.tokens for block in pool.blocks) > pool.capacity
 

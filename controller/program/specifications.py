@@ -1,8 +1,9 @@
-"""The specifications that a project's own limits become."""
+"""The specifications that a project's own limits, and a plan's choices, become."""
 
 from dataclasses import dataclass
 
 from controller.program.formulation import Formulation, Specification
+from controller.workflow.plan import Plan
 from controller.workflow.project import Project
 from petri.numbers import Number, shown
 
@@ -44,6 +45,27 @@ class DueTimes:
 
     def __str__(self) -> str:
         return "the due times"
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """The modes, hires and offers are those of a plan."""
+
+    plan: Plan
+
+    def apply(self, model: Formulation) -> None:
+        for key, modes in model.mode_variables.items():
+            for name, variable in modes.items():
+                variable.low = variable.high = int(name == self.plan.tasks[key].mode)
+        for key, variable in model.hire_variables.items():
+            variable.low = variable.high = self.plan.hired.get(key, 0)
+        for limit in model.net.limits:
+            offers = model.offer_variables.get(limit.resource or "", ())
+            for (_, variable), (_, bought) in zip(offers, limit.offers_among(self.plan.bought or {}), strict=True):
+                variable.low = variable.high = int(bought)
+
+    def __str__(self) -> str:
+        return "the chosen modes and hires"
 
 
 def own_specifications(project: Project) -> list[Specification]:

@@ -12,6 +12,7 @@ from petri.records import jsonable
 
 PLAN_FORMAT = 1
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Pair = tuple[str, str]
 Bought = Mapping[str, Sequence[Offer]]
 
 
@@ -44,6 +45,15 @@ class Repair:
 
 
 @dataclass(frozen=True)
+class Costs:
+    """A plan's cost if none, all, or only the critical ones of its tasks overspend in full."""
+
+    expected: Number
+    worst_case: Number
+    reference: Number
+
+
+@dataclass(frozen=True)
 class Plan:
     """A schedule with what it costs and how good it is, or the reason why there is none.
 
@@ -73,6 +83,13 @@ class Plan:
     begun: tuple[str, ...] | None = None
     changes: tuple[Mapping[str, Any], ...] | None = None
     repair: Repair | None = None
+    costs: Costs | None = None
+    order: tuple[Pair, ...] | None = None
+    worst_makespan: Number | None = None
+    worst_overruns: tuple[str, ...] | None = None
+    promised_finish: Number | None = None
+    on_time: float | None = None
+    starts_on_time: float | None = None
 
     @property
     def found(self) -> bool:
@@ -104,3 +121,6 @@ class NoPlanError(RuntimeError):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan.reason)
         self.plan = plan
+
+    def __reduce__(self) -> tuple[type, tuple[Plan]]:
+        return NoPlanError, (self.plan,)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
-from controller.linear import Constraint
+from controller.linear import Constraint, Expression
 from controller.terms import Term
-from controller.workflow.plan import Bought, Slot
+from controller.workflow.plan import Bought, Plan, Slot
 from controller.workflow.resources import Resource
 from controller.workflow.tasks import Deviation, DeviationLike, Mode, Task, make_exact
-from controller.workflow.validation import validate
+from controller.workflow.terms import done, started
+from controller.workflow.validation import project_constraint, validate
 from petri.numbers import Number
 
 
@@ -69,5 +71,19 @@ class Project:
         }
         return replace(self, tasks=tasks, resources=resources)
 
+    def following(self, plan: Plan) -> Project:
+        """The project with only the plan's modes, with its hires on hand, and with its order as constraints."""
+        tasks = {key: replace(task, modes=(task.mode(plan.tasks[key].mode),)) for key, task in self.tasks.items()}
+        resources = {key: each.with_more(plan.hired.get(key, 0)) for key, each in self.resources.items()}
+        own = [project_constraint(self, each).substituted(partial(_in_mode, plan)) for each in self.constraints]
+        order = [f"{started(after)} <= {done(before)}" for before, after in plan.order or ()]
+        return replace(
+            self, tasks=tasks, resources=resources, constraints=(*(c for c in own if c.left.weights), *order)
+        )
+
     def __repr__(self) -> str:
         return f"<Project {self.name or 'without a name'}: {len(self.tasks)} tasks, {len(self.resources)} resources>"
+
+
+def _in_mode(plan: Plan, term: Term) -> Expression[Term]:
+    return Expression({term: 1} if term.mode in (None, plan.tasks[term.name].mode) else {})

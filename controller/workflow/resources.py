@@ -74,3 +74,8 @@ class Resource:
     def overspend(self) -> Number:
         """The most by which the cost of one hired unit can grow."""
         return amount_of(self.hire_cost_deviation, self.hire_cost or 0)
+
+    def with_more(self, units: int) -> "Resource":
+        """The resource with that many more units at all times, and no further hiring."""
+        periods = [Period(each.start, each.end, each.capacity + units) for each in self.periods]
+        return Resource(self.capacity + units, None, self.renewable, periods, quotas=self.quotas, offers=self.offers)

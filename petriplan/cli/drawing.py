@@ -20,8 +20,9 @@ def draw(
         typer.Option(metavar="NAME", help="A project's network, plant or supervised; a net's net or reachability."),
     ] = None,
     direction: Annotated[str, typer.Option(metavar="right|down", help="Which way the picture grows.")] = "right",
+    plan: Annotated[Path | None, typer.Option("--plan", metavar="PLAN", help="Show its modes and order.")] = None,
 ) -> None:
     """Draw a project, a net or a reachability graph."""
-    source = petriplan.draw(file, output, view=view, direction=direction)
+    source = petriplan.draw(file, output, view=view, direction=direction, plan=plan)
     if output is None:
         print(source, end="")

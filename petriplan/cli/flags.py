@@ -7,7 +7,7 @@ PLANNING = {
     "deadline": ("TIME", "Replace the project's deadline."),
     "cost_limit": ("COST", "The most that the plan may cost."),
     "minimize": ("cost|makespan", "By default cost, if the project has any."),
-    "method": ("NAME", "auto (the default), cpsat, overlap, time-indexed or genetic."),
+    "method": ("NAME", "auto (the default), cpsat, overlap, time-indexed, genetic, events, benders or tabu."),
     "time_limit": ("SECONDS", "Return the best plan so far after this long; 60 by default."),
     "seed": ("N", "The seed of all random choices."),
     "workers": ("N", "How many cores to use; all by default."),
@@ -15,6 +15,11 @@ PLANNING = {
     "cost_deviation": ("AMOUNT|N%", "For modes and hires that state none of their own."),
     "task_gamma": ("[TASK=]G", "Reserve this share of each task's own overrun. Repeat it to name single tasks."),
     "cost_gamma": ("G", "Protect against this many costs rising at once."),
+    "cost_model": ("NAME", "Which costs may rise: all (the default), critical or critical-first."),
+    "slack_threshold": ("SHARE", "A task is critical up to this much slack per unit of duration; 0.25 by default."),
+    "project_gamma": ("N", "Find an order that keeps the finish whichever N tasks overrun."),
+    "gap": ("SHARE", "Stop the benders method this close to its bound, such as 0.02."),
+    "iterations": ("N", "The length of the tabu method's search; 10000 by default."),
     "solver": ("NAME", "The PuLP solver, for methods that use one; HiGHS by default."),
     "export": ("FILE", "Also write the integer program as .lp or .mps, for methods that use PuLP."),
     "without": ("NAME", "Switch off preprocessing, cover-cuts, precedence-cuts, tightening or local-branching."),
@@ -30,6 +35,10 @@ FLAGS = (
     | RECOVERY
     | {
         "delay": ("TIME", "How much each task overruns; 1 by default."),
+        "against": ("NAME", "What the curve varies: makespan (the default), task-gamma, cost-gamma or project-gamma."),
+        "up_to": ("VALUE", "The largest value on the curve."),
+        "points": ("N", "Try only this many values."),
+        "executor": ("ADDRESS", "A Dask scheduler to send the work to; by default local processes do it."),
     }
 )
 # Repeatable flags, with the key that a value without a name gets.

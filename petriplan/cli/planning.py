@@ -44,16 +44,21 @@ def deliver(project: petriplan.Project, best: petriplan.Plan, output: Path | Non
     raise typer.Exit(130 if best.stopped == "interrupt" else 0 if best.found else 1)
 
 
-@command("deadline", "cost_limit")
+@command("deadline", "cost_limit", "duration_deviation", "cost_deviation", "slack_threshold", "project_gamma")
 def check(file: ProjectFile, plan: PlanFile, json: Json = False, **options: Any) -> None:
     """Replay a plan, and name the time, the task and the limit of whatever breaks."""
     from petri.numbers import shown
+    from petriplan.text.plans import costs_text
 
     verdict = petriplan.check(file, plan, **options)
     if json:
         print_json(verdict.to_dict())
     elif verdict.valid:
         say(f"The plan holds: makespan {shown(verdict.makespan or 0)}, cost {shown(verdict.cost or 0)}.")
+        if verdict.worst_makespan is not None:
+            say(f"At worst it finishes at {shown(verdict.worst_makespan)}.")
+        if verdict.costs:
+            say(f"It costs {costs_text(verdict.costs)}.")
     else:
         say("\n  ".join(["The plan does not hold:", *map(str, verdict.violations)]))
     for note in () if json else verdict.notes:

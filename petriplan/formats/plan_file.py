@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from controller.workflow.plan import PLAN_FORMAT, Plan, Repair, Slot
+from controller.workflow.plan import PLAN_FORMAT, Costs, Plan, Repair, Slot
 from controller.workflow.resources import Offer
 from petri.errors import InputError
 from petri.records import jsonable
@@ -34,6 +34,14 @@ class RepairEntry(Entry):
     extra_time: Numeric
 
 
+class CostsEntry(Entry):
+    """The cost if no, every, or every critical task overspends."""
+
+    expected: Numeric
+    worst_case: Numeric
+    reference: Numeric
+
+
 class PlanEntry(Entry):
     """A plan. One written by hand needs only `tasks`."""
 
@@ -61,6 +69,13 @@ class PlanEntry(Entry):
     begun: tuple[str, ...] | None = None
     changes: tuple[dict[str, Any], ...] | None = None
     repair: RepairEntry | None = None
+    costs: CostsEntry | None = None
+    order: tuple[tuple[str, str], ...] | None = None
+    worst_makespan: Numeric = None
+    worst_overruns: tuple[str, ...] | None = None
+    promised_finish: Numeric = None
+    on_time: Numeric = None
+    starts_on_time: Numeric = None
 
 
 def read_plan_file(path: FilePath) -> Plan:
@@ -84,6 +99,7 @@ def plan_from_dict(content: Any) -> Plan:
     stated["changes"] = entry.changes and tuple(with_numbers(entry.changes))
     stated["bought"] = entry.bought and {key: tuple(Offer(**dict(o)) for o in own) for key, own in entry.bought.items()}
     stated["repair"] = entry.repair and Repair(**{name: _plain(value) for name, value in entry.repair})
+    stated["costs"] = entry.costs and Costs(**_plain(dict(entry.costs)))
     return Plan(**stated, tasks={key: Slot(**jsonable(dict(slot))) for key, slot in entry.tasks.items()})
 
 

@@ -2,12 +2,13 @@
 
 from rich.cells import cell_len
 
-from controller.workflow.plan import Plan, Slot
+from controller.planning.diagnosis import listed
+from controller.workflow.plan import Costs, Plan, Slot
 from controller.workflow.project import Project
 from petri.numbers import shown
 from petri.storage import printable
 from petriplan.context import changed
-from petriplan.text.repairs import repair_lines
+from petriplan.text.repairs import repair_lines, some
 from petriplan.text.tables import can_show, fact_lines, screen_width, sentence, shortened, table_lines
 
 _NARROWEST, _WIDEST = 16, 64
@@ -85,16 +86,42 @@ def summary_lines(project: Project, plan: Plan) -> list[str]:
             for key, offers in plan.bought.items()
             for offer in offers
         )
-    if plan.minimize != "movement" and plan.objective != (plan.cost if plan.minimize == "cost" else plan.makespan):
+    facts |= protection_facts(plan)
+    finish = plan.promised_finish or plan.worst_makespan or plan.makespan
+    if plan.minimize != "movement" and plan.objective != (plan.cost if plan.minimize == "cost" else finish):
         facts["Objective"] = f"{shown(plan.objective or 0)} ({plan.minimize} with protection and penalties)"
     facts["Status"] = status_text(plan)
     return fact_lines(facts)
 
 
+def costs_text(costs: Costs) -> str:
+    """The three measures in words."""
+    return f"{shown(costs.reference)} if every critical task overspends, and {shown(costs.worst_case)} if all do"
+
+
+def protection_facts(plan: Plan) -> dict[str, str]:
+    """What the plan promises under bad luck."""
+    facts = {"Cost risk": costs_text(plan.costs)} if plan.costs else {}
+    if plan.worst_makespan is not None:
+        cause = (
+            f", if {listed(plan.worst_overruns)} overrun{'s' * (len(plan.worst_overruns) == 1)}"
+            if plan.worst_overruns
+            else ""
+        )
+        facts["Worst case"] = shown(plan.worst_makespan) + cause
+    if plan.promised_finish is not None:
+        facts["Promise"] = f"{shown(plan.promised_finish)}, met in {plan.on_time:.1%} of fresh runs"
+        facts["Stability"] = f"{plan.starts_on_time:.1%} of starts keep their planned time"
+    if plan.order:
+        facts["Order"] = some([f"{before} before {after}" for before, after in plan.order])
+    return facts
+
+
 def status_text(plan: Plan) -> str:
     """The status and the gap in words."""
     if plan.status == "optimal":
-        return f"optimal: least {plan.minimize} proved, gap 0%"
+        worst = plan.minimize == "makespan" and plan.worst_makespan is not None
+        return f"optimal: least {'worst-case ' * worst}{plan.minimize} proved, gap 0%"
     stopped = f", stopped by the {plan.stopped}" if plan.stopped else ""
     gap = "" if plan.gap is None else f": gap {plan.gap:.2%} to the bound of {shown(plan.bound or 0)}"
     return f"feasible{gap}{stopped}"

@@ -13,7 +13,8 @@ def signed(amount: Number) -> str:
     return f"+{shown(amount)}" if amount > 0 else shown(amount)
 
 
-def _some(parts: list[str]) -> str:
+def some(parts: list[str]) -> str:
+    """The first few parts, and how many more there are."""
     rest = len(parts) - _MOST_NAMED
     return ", ".join(parts[:_MOST_NAMED]) + (f" and {rest} more" if rest > 0 else "")
 
@@ -21,11 +22,11 @@ def _some(parts: list[str]) -> str:
 def repair_facts(repair: Repair) -> dict[str, str]:
     """The changes in words, by kind."""
     facts = {
-        "Moved": _some([f"{key} {signed(shift)}" for key, shift in repair.moved.items()]),
-        "New modes": _some([f"{key} {old} -> {new}" for key, (old, new) in repair.modes.items()]),
-        "Added": _some(list(repair.added)),
-        "Removed": _some(list(repair.removed)),
-        "New hires": _some([f"{units} x {key}" for key, units in repair.hired.items()]),
+        "Moved": some([f"{key} {signed(shift)}" for key, shift in repair.moved.items()]),
+        "New modes": some([f"{key} {old} -> {new}" for key, (old, new) in repair.modes.items()]),
+        "Added": some(list(repair.added)),
+        "Removed": some(list(repair.removed)),
+        "New hires": some([f"{units} x {key}" for key, units in repair.hired.items()]),
     }
     return {name: text for name, text in facts.items() if text}
 

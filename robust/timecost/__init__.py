@@ -1,0 +1,1 @@
+"""Robust time/cost trade-offs (Hazir, Erel and Gunalay 2011)."""

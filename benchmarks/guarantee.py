@@ -45,8 +45,15 @@ def large(folder: Path, count: int) -> None:
         plan, seconds = timed(petriplan.plan, project, project_gamma=5, time_limit=10)
         gains.append(1 - plan.worst_makespan / worst_case(net, replace(plain, order=flows), 5).makespan)
         times.append(seconds)
-    header("Cases", "Better worst case", "Mean gain", "Least gain", "Longest seconds")
-    row(count, sum(gain > 0 for gain in gains), f"{statistics.mean(gains):.1%}", f"{min(gains):.1%}", f"{max(times):.1f}")
+    header("Cases", "Better worst case", "Equal", "Mean gain", "Least gain", "Longest seconds")
+    row(
+        count,
+        sum(gain > 0 for gain in gains),
+        gains.count(0),
+        f"{statistics.mean(gains):.1%}",
+        f"{min(gains):.1%}",
+        f"{max(times):.1f}",
+    )
 
 
 if __name__ == "__main__":

@@ -27,14 +27,17 @@ _FINISHING_SECONDS_PER_TIME = 4e-4
 
 @dataclass(frozen=True)
 class _Padded:
-    """Every slot holds a share of its overrun. With all of it, any order that the plan obeys is guaranteed."""
+    """Every slot holds the part of its overrun beyond `threshold`.
 
-    share: Number
+    Any order that such a plan obeys ends, after N overruns, at most N thresholds later than the plan.
+    """
+
+    threshold: Number
 
     def apply(self, model: Formulation) -> None:
         for key, modes in zip(model.lengths, overruns(model), strict=True):
             for name, overrun in modes.items() if key not in model.net.state.begun else ():
-                model.lengthen(key, name, self.share * overrun)
+                model.lengthen(key, name, max(0, overrun - self.threshold))
 
 
 class _Search:
@@ -56,12 +59,12 @@ class _Search:
                 raise RuntimeError(f"an order failed its check, which is a bug in petriplan: {fault}")
         return made
 
-    def annealed(self, share: Number, seconds: float) -> Plan:
+    def annealed(self, threshold: Number, seconds: float) -> Plan:
         """Modes, hires and a first list come from an ordinary plan with padded slots."""
         small = self.size <= _SMALL
         base = self.free if self.question.goal == "cost" else self.free.without(Deadline)
-        start = self.run.part(min(seconds * 0.4, 0.15 if small and len(self.relaxed.extras) == 0 else seconds))
-        plan = solve_formulation(base.model(_Padded(share)), ENGINES["auto"], start, explain=False)
+        start = self.run.part(min(seconds * 0.4, 0.15) if small and not self.relaxed.extras else seconds * 0.85)
+        plan = solve_formulation(base.model(_Padded(threshold)), ENGINES["auto"], start, explain=False)
         if not plan.found:
             return plan
         modes = [slot.mode for slot in plan.tasks.values()]
@@ -74,16 +77,27 @@ class _Search:
         return self.timetable(plan, search.order(self.run.part(seconds - start.elapsed)))
 
     def first_plan(self, seconds: float) -> Plan | None:
-        """The best of the annealed plans. Only a choice of modes or hires makes several paddings worth trying."""
+        """The best of the annealed plans. On a large project, the best threshold gets a second, longer turn."""
+        sizes = sorted(overrun for modes in overruns(self.relaxed) for overrun in modes.values())
         chooses = self.relaxed.extras or any(len(modes) > 1 for modes in self.relaxed.lengths.values())
-        paddings: list[Number] = [1, Fraction(1, 2), Fraction(1, 4), 0] if chooses else [Fraction(1, 3)]
-        best = None
-        for index, share in enumerate(paddings):
-            plan = self.annealed(share, seconds / len(paddings)) if self.run.remaining or not index else Plan("unknown")
-            if plan.objective is not None and (best is None or plan.objective < (best.objective or 0)):
-                best = plan
+        ranks = (1, 0.75, 0.4) if chooses else (1, 0.75) if self.size > _SMALL else (0.75,)
+        thresholds = list(
+            dict.fromkeys([*(sizes[int(rank * (len(sizes) - 1))] for rank in ranks), *[0] * bool(chooses)])
+        )
+        probing = seconds if self.size <= _SMALL else seconds / 4
+        tried: list[tuple[Plan, Number]] = []
+
+        def attempt(threshold: Number, seconds: float) -> None:
+            if (plan := self.annealed(threshold, seconds)).found:
+                tried.append((plan, threshold))
+                tried.sort(key=lambda each: each[0].objective or 0)
                 self.run.tell(plan.objective, None)
-        return best
+
+        for threshold in thresholds:
+            attempt(threshold, probing / len(thresholds))
+        if probing < seconds and self.run.remaining:
+            attempt(tried[0][1] if tried else thresholds[0], min(seconds - probing, self.run.remaining))
+        return tried[0][0] if tried else None
 
     def lower_bound(self) -> Number | None:
         """Links and total work alone. Where cost is minimised, the ordinary plan's bound is usually better."""

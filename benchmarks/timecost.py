@@ -45,7 +45,7 @@ def main(folder: Path) -> None:
         runs = [timed(petriplan.plan, project, cost_gamma=gamma, cost_model=each, method="tabu") for each in models]
         slowest, excess = max(time for _, time in runs), runs[0][0].objective / objective - 1
         row(name, best.status, *(f"{x:.2f}" for x in (seconds, theirs, seconds / theirs, slowest)), f"{excess:.1%}")
-        plans.append([best, runs[1][0], runs[2][0]])
+        plans.append([best, *(petriplan.plan(project, cost_gamma=gamma, cost_model=each) for each in models[1:])])
     header("Against Model 1", "Expected cost", "Worst-case cost", "Reference cost")
     for model in (1, 2):
         changes = [

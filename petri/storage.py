@@ -12,6 +12,7 @@ from pathlib import Path
 from petri.errors import InputError, warn
 
 FilePath = str | os.PathLike[str]
+LARGEST_FILE = 300_000_000
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -37,9 +38,13 @@ def naming(path: FilePath) -> Iterator[None]:
 def read_bytes(path: FilePath) -> bytes:
     """The content of a file that must not be empty."""
     try:
-        content = Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > LARGEST_FILE
+            content = b"" if too_large else file.read(LARGEST_FILE + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {(error.strerror or str(error)).lower()}", file=str(path)) from None
+    if too_large or len(content) > LARGEST_FILE:
+        raise InputError(f"the file is larger than {LARGEST_FILE // 10**6} MB, which is the limit", file=str(path))
     if not content.strip():
         raise InputError("the file is empty", file=str(path))
     return content

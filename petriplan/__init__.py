@@ -11,10 +11,12 @@ if TYPE_CHECKING:
     from controller.planning.planner import Progress
     from controller.program.formulation import Formulation, Specification
     from controller.terms import count, firing, tokens
+    from controller.workflow.calendar import Calendar
     from controller.workflow.plan import Costs, NoPlanError, Plan, Repair, Slot
     from controller.workflow.project import Project
     from controller.workflow.replay import Violation
     from controller.workflow.resources import Offer, Period, Quota, Resource
+    from controller.workflow.risks import Correlation, Risk
     from controller.workflow.tasks import Crash, Distribution, Link, Mode, Task
     from controller.workflow.terms import done, running, started, waiting
     from petri.analysis.summary import Analysis, analyze
@@ -26,11 +28,18 @@ if TYPE_CHECKING:
     from petri.snakes_bridge import from_snakes, to_snakes
     from petriplan.context import supervised_net
     from petriplan.drawing import draw
-    from petriplan.files import load, load_plan, save
+    from petriplan.files import load, load_plan
     from petriplan.options import Options
     from petriplan.planning import Verdict, check, plan
     from petriplan.replanning import WhatIf, replan, whatif
+    from petriplan.reports.page import charts, report
+    from petriplan.risk import Quantile, quantile, simulate, targets
+    from petriplan.saving import convert, save
+    from petriplan.starting import init, schema
+    from petriplan.studies import Study, study
     from petriplan.tradeoffs import Tradeoff, tradeoff
+    from robust.risk.results import Simulation
+    from robust.targets.setting import Targets
 
 # Names are imported on first use, so that `petriplan --help` does not wait for them.
 _MODULES = {
@@ -41,10 +50,12 @@ _MODULES = {
     "controller.planning.planner": "Progress",
     "controller.program.formulation": "Formulation Specification",
     "controller.terms": "count firing tokens",
+    "controller.workflow.calendar": "Calendar",
     "controller.workflow.plan": "Costs NoPlanError Plan Repair Slot",
     "controller.workflow.project": "Project",
     "controller.workflow.replay": "Violation",
     "controller.workflow.resources": "Offer Period Quota Resource",
+    "controller.workflow.risks": "Correlation Risk",
     "controller.workflow.tasks": "Crash Distribution Link Mode Task",
     "controller.workflow.terms": "done running started waiting",
     "petri.analysis.summary": "Analysis analyze",
@@ -56,17 +67,26 @@ _MODULES = {
     "petri.snakes_bridge": "from_snakes to_snakes",
     "petriplan.context": "supervised_net",
     "petriplan.drawing": "draw",
-    "petriplan.files": "load load_plan save",
+    "petriplan.files": "load load_plan",
     "petriplan.options": "Options",
     "petriplan.planning": "Verdict check plan",
     "petriplan.replanning": "WhatIf replan whatif",
+    "petriplan.reports.page": "charts report",
+    "petriplan.risk": "Quantile quantile simulate targets",
+    "petriplan.saving": "convert save",
+    "petriplan.starting": "init schema",
+    "petriplan.studies": "Study study",
     "petriplan.tradeoffs": "Tradeoff tradeoff",
+    "robust.risk.results": "Simulation",
+    "robust.targets.setting": "Targets",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 __all__ = [
     "Analysis",
     "Arc",
+    "Calendar",
+    "Correlation",
     "Costs",
     "Crash",
     "Distribution",
@@ -85,14 +105,19 @@ __all__ = [
     "Plan",
     "Progress",
     "Project",
+    "Quantile",
     "Quota",
     "Reconfiguration",
     "Repair",
     "Resource",
+    "Risk",
+    "Simulation",
     "Slot",
     "Specification",
+    "Study",
     "Supervision",
     "Supervisor",
+    "Targets",
     "Task",
     "Tradeoff",
     "Transition",
@@ -101,23 +126,32 @@ __all__ = [
     "Violation",
     "WhatIf",
     "analyze",
+    "charts",
     "check",
+    "convert",
     "count",
     "done",
     "draw",
     "firing",
     "from_snakes",
+    "init",
     "load",
     "load_net",
     "load_plan",
     "plan",
+    "quantile",
     "reconfigure",
     "replan",
+    "report",
     "running",
     "save",
+    "schema",
+    "simulate",
     "started",
+    "study",
     "supervise",
     "supervised_net",
+    "targets",
     "to_snakes",
     "tokens",
     "total",

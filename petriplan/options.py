@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -15,18 +16,21 @@ from controller.program.specifications import own_specifications
 from controller.workflow.project import Project
 from controller.workflow.tasks import Deviation, DeviationLike
 from petri.errors import InputError, UnsupportedError, unknown
-from petri.numbers import Number, not_negative, whole
+from petri.numbers import Number, not_negative, ratio, whole
 from petri.records import jsonable
 from petri.storage import FilePath
+from petriplan.formats.scenario_file import ScenarioSource, load_scenarios
+from petriplan.formats.times import iso_date
 from robust.budgets import CostBudget, TaskBudget
 from robust.guarantee.specification import Guarantee
-from robust.methods import METHODS
+from robust.methods import BUFFERING, METHODS
+from robust.risk.beliefs import RULES, Beliefs, Promise, StepChance, parse_family
 from robust.timecost.criticality import COST_MODELS, CriticalCostBudget
 from robust.timecost.slack import DEFAULT_THRESHOLD
 
 DEFAULT_TIME_LIMIT = 60
 PerTask = Number | Mapping[str, Number]
-_METHOD_OPTIONS = ("solver", "export", "gap", "iterations")
+_METHOD_OPTIONS = ("solver", "export", "gap", "iterations", "rule")
 QUESTION = (
     "deadline",
     "cost_limit",
@@ -38,6 +42,11 @@ QUESTION = (
     "cost_model",
     "slack_threshold",
     "project_gamma",
+    "confidence",
+    "stability",
+    "step_confidence",
+    "rule",
+    "distribution",
 )
 
 
@@ -46,6 +55,32 @@ def _amounts(given: PerTask, name: str) -> PerTask:
         return not_negative(given, name)
     amounts = {key: not_negative(value, name) for key, value in given.items()}
     return amounts["*"] if list(amounts) == ["*"] else amounts
+
+
+def chance(given: Number | str, name: str, certain: bool = False) -> Number:
+    """A probability, perhaps written as "90%". Only with `certain` may it be 0 or 1."""
+    percent = isinstance(given, str) and given.strip().endswith("%")
+    value = ratio(not_negative(str(given).strip()[:-1] if percent else given, name), 100 if percent else 1)
+    if value > 1 or (value in (0, 1) and not certain):
+        raise InputError(f"must lie between 0 and 1, such as 0.9 or 90%, not {given}", (name,))
+    return value
+
+
+def time_in(project: Project, given: Number | str | date, name: str, finish: bool) -> Number:
+    """An option's time, which may be a date of the project's calendar."""
+    from petriplan.formats.dating import time_from
+
+    try:
+        return not_negative(time_from(given, project.calendar, finish), name)
+    except InputError as error:
+        raise InputError(error.cause, (name,)) from None
+
+
+def _rule(name: str) -> str:
+    spellings = {rule.lower().replace("*", sign): rule for rule in RULES for sign in ("*", "")}
+    if name.lower() not in spellings:
+        raise unknown("rule", name, RULES)
+    return spellings[name.lower()]
 
 
 def per_task(given: PerTask | None, project: Project, name: str) -> dict[str, Number]:
@@ -61,7 +96,7 @@ def per_task(given: PerTask | None, project: Project, name: str) -> dict[str, Nu
 class Options:
     """The keyword arguments of `plan`.
 
-    deadline, cost_limit: replace the project's own.
+    deadline, cost_limit: replace the project's own. With a calendar, the deadline may be a date.
     minimize: "cost" or "makespan"; by default cost, if the project has any.
     method: one of `METHODS`.
     time_limit: seconds, after which the best plan so far is returned.
@@ -72,6 +107,12 @@ class Options:
     cost_model: which costs may rise: "all" (the default), "critical" or "critical-first".
     slack_threshold: the share of its duration up to which a task's slack makes it critical; 0.25 by default.
     project_gamma: how many tasks may overrun at once.
+    confidence: the chance with which a promised finish is met.
+    stability: with `confidence`, the share of starts that should keep their planned times; 0.5 by default.
+    step_confidence: the joint chance at each decision point of a generation scheme.
+    rule: the priority rule of a generation scheme, from `RULES`; LFT by default.
+    distribution: one family for every task, such as "poisson" or "uniform:0.75,2.85".
+    scenarios: a table of scenarios, or a list of dictionaries, in place of the project's distributions.
     specifications: further specifications, such as your own.
     solver, export: for methods built on PuLP, the solver's name and an `.lp` or `.mps` file to write.
     gap, iterations: when `benders` and `tabu` stop; by default at 0 and after 10,000.
@@ -79,7 +120,7 @@ class Options:
     progress: called about ten times a second with the state of the search.
     """
 
-    deadline: Number | None = None
+    deadline: Number | str | date | None = None
     cost_limit: Number | None = None
     minimize: str | None = None
     method: str = "auto"
@@ -93,6 +134,12 @@ class Options:
     cost_model: str | None = None
     slack_threshold: Number | None = None
     project_gamma: int | None = None
+    confidence: Number | None = None
+    stability: Number | None = None
+    step_confidence: Number | None = None
+    rule: str | None = None
+    distribution: str | None = None
+    scenarios: ScenarioSource | None = None
     specifications: Sequence[Specification] = ()
     solver: str | None = None
     export: FilePath | None = None
@@ -122,7 +169,14 @@ class Options:
         return Options(**{name: value for name, value in given.items() if value is not None})
 
     def __post_init__(self) -> None:
-        for name in ("deadline", "cost_limit", "time_limit", "cost_gamma", "slack_threshold", "gap"):
+        self._read("deadline", lambda value: str(value) if iso_date(value) else not_negative(value, "deadline"))
+        for name in ("confidence", "step_confidence", "stability"):
+            self._read(name, partial(chance, name=name, certain=name == "stability"))
+        self._read("rule", _rule)
+        self._read("distribution", lambda text: parse_family(text) and text)
+        if self.stability is not None and self.confidence is None:
+            raise InputError("has no effect without a confidence", ("stability",))
+        for name in ("cost_limit", "time_limit", "cost_gamma", "slack_threshold", "gap"):
             self._read(name, partial(not_negative, name=name))
         for name in ("duration_deviation", "cost_deviation"):
             self._read(name, Deviation.parse)
@@ -149,7 +203,8 @@ class Options:
             if name != TECHNIQUES[0] and self.method != "time-indexed":
                 raise UnsupportedError(f"only the time-indexed method uses {name}", ("without",))
         for name in _METHOD_OPTIONS:
-            if getattr(self, name) is not None and name not in METHODS[self.method].options:
+            method = "sdgs" if self.method == "auto" and self.step_confidence is not None else self.method
+            if getattr(self, name) is not None and name not in METHODS[method].options:
                 takers = " or ".join(each.name for each in METHODS.values() if name in each.options)
                 raise UnsupportedError(f"the {self.method} method does not take it; use the method {takers}", (name,))
 
@@ -168,9 +223,20 @@ class Options:
     def adjusted(self, project: Project) -> Project:
         """The project with these options' limits and deviations."""
         limits: dict[str, Any] = {"deadline": self.deadline, "cost_limit": self.cost_limit}
+        limits["deadline"] = None if self.deadline is None else time_in(project, self.deadline, "deadline", True)
         limits = {name: value for name, value in limits.items() if value is not None}
         limited = replace(project, **limits) if limits else project
         return limited.with_deviations(self.duration_deviation, self.cost_deviation)
+
+    @property
+    def by_chance(self) -> bool:
+        """Whether planning draws on distributions."""
+        return self.confidence is not None or self.step_confidence is not None or self.method in BUFFERING
+
+    def beliefs(self, project: Project) -> Beliefs:
+        """The distribution or the scenarios."""
+        scenarios = None if self.scenarios is None else load_scenarios(self.scenarios, project)
+        return Beliefs(parse_family(self.distribution) if self.distribution else None, scenarios)
 
     def goal(self, project: Project) -> str:
         """What to minimise."""
@@ -181,6 +247,15 @@ class Options:
         chosen = own_specifications(project)
         if self.task_gamma is not None:
             chosen.append(TaskBudget(per_task(self.task_gamma, project, "task_gamma")))
+        for name in ("distribution", "scenarios"):
+            if getattr(self, name) is not None and not self.by_chance:
+                raise InputError("has no effect on a plan without a confidence or a step confidence", (name,))
+        if self.confidence is not None:
+            chosen.append(
+                Promise(self.confidence, self.beliefs(project), 0.5 if self.stability is None else self.stability)
+            )
+        if self.step_confidence is not None or (self.method in BUFFERING and self.confidence is None):
+            chosen.append(StepChance(self.step_confidence, self.beliefs(project)))
         chosen += self.specifications  # What follows must see any length that these add.
         if self.cost_gamma is not None and self.cost_model in (None, "all"):
             chosen.append(CostBudget(self.cost_gamma))

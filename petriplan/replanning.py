@@ -17,14 +17,14 @@ from petri.records import jsonable
 from petri.storage import FilePath
 from petriplan.context import about, changed, inherited, load_schedule, refuse_foreign
 from petriplan.files import PlanSource, ProjectSource, load
-from petriplan.options import Options, PerTask, per_task
+from petriplan.options import Options, PerTask, per_task, time_in
 from petriplan.planning import solve
 
 StatusSource = FilePath | Mapping[str, Any]
 Span = Sequence[Number | None] | str
 # An undisturbed plan is kept whatever a search finds, so the search for its bound is brief.
 _BOUND_SECONDS = 2
-_NOT_INHERITED = ("minimize", "confidence", "step_confidence", "stability", "rule", "distribution")
+_NOT_INHERITED = ("minimize", "confidence", "step_confidence", "stability", "rule")
 
 
 def replan(
@@ -60,11 +60,13 @@ def replan(
     refuse_foreign(before, old, plan)
     content, locating = _read(status)
     with locating:
-        entry = status_from_dict(content)
+        entry = status_from_dict(content, before.calendar)
         current = patched(before, entry.changes)
         state = state_of(entry, current, old)
     outdated = {*_NOT_INHERITED, *entry.changes}
-    kept = {name: value for name, value in (old.options or {}).items() if name not in outdated}
+    kept = {name: value for name, value in (old.options or {}).items() if name not in (*outdated, "distribution")}
+    if any(name in (old.options or {}) for name in _NOT_INHERITED[1:]):
+        warn("a repair keeps no chance that the old plan was made for; simulate the new plan to see its own")
     settings = Options.of(inherited(replace(old, options=kept), options))
     adjusted, slots = settings.adjusted(current), old.exact_slots()
     with about(project):
@@ -107,11 +109,11 @@ def _read(status: StatusSource) -> tuple[Any, AbstractContextManager[None]]:
     return document.content, document.locating()
 
 
-def _span(given: Span, name: str) -> tuple[Number | None, Number | None]:
+def _span(given: Span, name: str, project: Project) -> tuple[Number | None, Number | None]:
     ends = [end.strip() or None for end in given.split(":")] if isinstance(given, str) else given
     if not isinstance(ends, Sequence) or len(ends) != 2:
         raise InputError(f"expected two times, as in 5:12, not {given!r}", (name,))
-    first, last = (None if end is None else not_negative(end, name) for end in ends)
+    first, last = (None if end is None else time_in(project, end, name, bool(side)) for side, end in enumerate(ends))
     if first is not None and last is not None and last < first:
         raise InputError(f"ends at {shown(last)}, before it begins at {shown(first)}", (name,))
     return first, last
@@ -122,9 +124,11 @@ def _limits(
 ) -> list[Specification]:
     for key in finishes.keys() - project.tasks.keys():
         raise unknown("task", key, project.tasks, ("finish_limits",))
-    limits: list[Specification] = [FinishLimit(key, *_span(span, "finish_limits")) for key, span in finishes.items()]
+    limits: list[Specification] = [
+        FinishLimit(key, *_span(span, "finish_limits", project)) for key, span in finishes.items()
+    ]
     if window is not None:
-        first, last = _span(window, "window")
+        first, last = _span(window, "window", project)
         limits.append(RecoveryWindow(old, first or 0, max(s.finish for s in old.values()) if last is None else last))
     return limits
 

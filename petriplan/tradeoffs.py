@@ -143,7 +143,7 @@ class _Sweep:
             for each in settings.all_specifications(adjusted)
         ]
         problem = compile_problem(Formulation(supervise_project(adjusted), "cost", specifications))
-        step, last = problem.time_step, limit if limit is not None else settings.deadline
+        step, last = problem.time_step, limit if limit is not None else adjusted.deadline
         last = problem.horizon * step if last is None else last
         quickest = {
             key: value

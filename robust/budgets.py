@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 from controller.linear import total
 from controller.program.formulation import Formulation, Linear, Reader
+from controller.workflow.plan import Plan
+from controller.workflow.project import Project
 from petri.errors import InputError
-from petri.numbers import Number, common_step, not_negative, shown
+from petri.numbers import Number, common_step, not_negative, shown, sum_of_largest
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,12 @@ class CostBudget:
         items = cost_items(model, gamma)
         if gamma and any(item.weights for item in items):
             model.add_cost(protection(model, [item for item in items if item.weights], gamma))
+
+    def worst_rise(self, project: Project, plan: Plan) -> Number:
+        """The protection of a plan, by its definition."""
+        rises = [project.tasks[key].mode(slot.mode).overspend for key, slot in plan.tasks.items()]
+        rises += [units * project.resources[key].overspend for key, units in plan.hired.items()]
+        return sum_of_largest(rises, self.gamma)
 
     def __str__(self) -> str:
         return f"the cost budget of {shown(self.gamma)}"

@@ -1,10 +1,9 @@
 """Searching for an order that keeps a plan's modes and hires."""
 
-import heapq
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from graphlib import CycleError, TopologicalSorter
+from graphlib import CycleError
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from controller.workflow.supervision import ProjectNet
 from petri.kernels import Array, compiled, interpreted
 from robust import chaining_kernel as kernel
 from robust.guarantee.overloading import finished_before
-from robust.orders import Share, waits
+from robust.orders import Share, task_list, waits
 from robust.timecost.slack import own_windows
 
 _BURST_SECONDS = 0.02
@@ -38,7 +37,10 @@ class OrderSearch:
     ) -> None:
         self.net, self.keys = net, list(net.project.tasks)
         size, links = len(self.keys), sorted(waits(net), key=lambda link: link.second)
-        self.first = _listed(net, plan)
+        try:
+            self.first = np.array(task_list(net, [plan.tasks[key].start for key in self.keys]))
+        except CycleError:
+            self.first = np.zeros(0)
         low, high = own_windows(net, math.inf)
         modes = [plan.tasks[key].mode for key in self.keys]
         demands = [[share.demands[task][mode] for share in pools] for task, mode in enumerate(modes)]
@@ -94,25 +96,6 @@ class OrderSearch:
             compiled(kernel.anneal)(self.chains, room, lists, scores, moves, allowances)
             done += burst
         return scores[1], lists[1]
-
-
-def _listed(net: ProjectNet, plan: Plan) -> Array:
-    """The tasks by planned start, as far as links allow; none if links run both ways between tasks."""
-    starts = [plan.tasks[key].start for key in net.project.tasks]
-    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(starts)), ()))
-    for first, second, _ in waits(net):
-        sorter.add(second // 2, first // 2)
-    try:
-        sorter.prepare()
-    except CycleError:
-        return np.zeros(0)
-    ready, listed = [], []  # type: ignore[var-annotated]
-    while sorter.is_active():
-        for task in sorter.get_ready():
-            heapq.heappush(ready, (starts[task], task))
-        listed.append(heapq.heappop(ready)[1])
-        sorter.done(listed[-1])
-    return np.array(listed)
 
 
 def without_implied(net: ProjectNet, order: Sequence[Pair]) -> tuple[Pair, ...]:

@@ -1,6 +1,7 @@
 """Every method by name, and which one `auto` takes for a question."""
 
 from contextlib import suppress
+from dataclasses import replace
 from importlib import import_module
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from controller.planning.question import Question
 from controller.workflow.plan import Plan
 from petri.errors import UnsupportedError
 from robust.guarantee.specification import Guarantee
+from robust.risk.beliefs import Promise, StepChance
 from robust.timecost.criticality import CriticalCostBudget
 
 # With fewer tasks that have a choice, the engines are quick, and also break ties.
@@ -26,7 +28,9 @@ class Procedure(NamedTuple):
 
     def solve(self, question: Question, run: Run) -> Plan:
         """Load the method and run it."""
-        plan: Plan = import_module(self.module).solve(question, run)
+        plan: Plan = import_module(self.module).solve(
+            question, replace(run, options={**run.options, "method": self.name})
+        )
         return plan
 
 
@@ -36,8 +40,11 @@ PROCEDURES = {
         Procedure("events", "robust.timecost.events"),
         Procedure("benders", "robust.timecost.benders", ("solver", "gap")),
         Procedure("tabu", "robust.timecost.tabu", ("iterations",)),
+        *(Procedure(name, "robust.chance.generation", ("rule",)) for name in ("sdgs", "rah", "serial", "parallel")),
+        *(Procedure(name, "robust.chance.buffers", ("rule",)) for name in ("stc", "rfdff")),
     )
 }
+BUFFERING = [name for name, method in PROCEDURES.items() if "rule" in method.options]
 METHODS: dict[str, Method | Procedure] = {**ENGINES, **PROCEDURES}
 
 
@@ -45,6 +52,12 @@ def answer(question: Question, name: str, run: Run, explain: bool = True) -> Pla
     """The plan that the named method finds."""
     if name in PROCEDURES:
         return PROCEDURES[name].solve(question, run)
+    if name == "auto" and (promise := question.find(Promise)):
+        from robust.chance.promise import promised_plan
+
+        return promised_plan(question, promise, run)
+    if name == "auto" and question.find(StepChance) is not None:
+        return PROCEDURES["sdgs"].solve(question, run)
     if guarantee := question.find(Guarantee):
         from robust.guarantee.search import guaranteed_plan
 
@@ -59,7 +72,9 @@ def answer(question: Question, name: str, run: Run, explain: bool = True) -> Pla
 def _by_modes_alone(question: Question, run: Run) -> Plan:
     """The time/cost methods refuse at once a question in which more than the modes matters."""
     if question.find(CriticalCostBudget):
-        return PROCEDURES["tabu"].solve(question, run)
+        from robust.timecost.tabu import from_optima
+
+        return from_optima(question, run)
     known = PROCEDURES["events"].solve(question, run.stage(0.7 * run.nominal))
     if known.status != "feasible" or not run.remaining:
         return known

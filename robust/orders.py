@@ -1,5 +1,6 @@
 """Orders on tasks, and what can overlap under them. Task `t` starts at event `2t` and finishes at `2t + 1`."""
 
+import heapq
 from collections.abc import Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
@@ -46,15 +47,35 @@ def maximal_lags(net: ProjectNet) -> list[str]:
     return [each.label for each in net.plant.time_limits if each.first and each.second and each.first.task == each.task]
 
 
-def in_sequence(tasks: int, given: Iterable[Wait]) -> list[int] | None:
-    """The events, each after all that it waits for; None if some wait for each other."""
+def _sorted(sorter: TopologicalSorter[int], priorities: Sequence[Number]) -> list[int]:
+    sorter.prepare()
+    ready: list[tuple[Number, int]] = []
+    listed = []
+    while sorter.is_active():
+        for node in sorter.get_ready():
+            heapq.heappush(ready, (priorities[node], node))
+        listed.append(heapq.heappop(ready)[1])
+        sorter.done(listed[-1])
+    return listed
+
+
+def in_sequence(tasks: int, given: Iterable[Wait], priorities: Sequence[Number] | None = None) -> list[int] | None:
+    """The events, each after all that it waits for, and else least priority first; None if some wait for each other."""
     sorter = TopologicalSorter({2 * task + 1: [2 * task] for task in range(tasks)})
     for first, second, _ in given:
         sorter.add(second, first)
     try:
-        return list(sorter.static_order())
+        return _sorted(sorter, priorities or range(2 * tasks))
     except CycleError:
         return None
+
+
+def task_list(net: ProjectNet, priorities: Sequence[Number]) -> list[int]:
+    """The tasks, least priority first as far as links allow. Links that run both ways raise a `CycleError`."""
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(priorities)), ()))
+    for first, second, _ in waits(net):
+        sorter.add(second // 2, first // 2)
+    return _sorted(sorter, priorities)
 
 
 def refuse_rings(net: ProjectNet, who: str) -> None:

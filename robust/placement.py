@@ -42,20 +42,20 @@ def resource_waits(net: ProjectNet, plan: Plan) -> list[Wait]:
     if not net.limits:
         return []
     problem, values = placed(net, plan)
-    passed = (each for pool in problem.pools if can_bind(problem, pool) for each in handovers(problem, pool, values))
-    return sorted({Wait(first, second, 0) for first, second, _ in passed if first is not None})
+    pools = (pool._replace(blocks=()) for pool in problem.pools)  # Waiting for a period is the player's job.
+    passed = (each for pool in pools if can_bind(problem, pool) for each in handovers(problem, pool, values))
+    return sorted({Wait(first, second, 0) for first, second, _ in passed if first is not None and first != second})
 
 
-def execution_waits(net: ProjectNet, plan: Plan) -> tuple[list[Wait], list[Wait]]:
-    """The links and resource waits that can be obeyed without foresight, and the links that would close a ring."""
-    links, kept, dropped, size = waits(net), resource_waits(net, plan), [], len(net.plant.tasks)
+def execution_waits(net: ProjectNet, plan: Plan) -> list[Wait]:
+    """The links and the resource waits, without the links that would close a ring and so need foresight."""
+    links, kept, size = waits(net), resource_waits(net, plan), len(net.plant.tasks)
     for doubtful in (lambda link: link.gap < 0, lambda link: link.second % 2, lambda link: True):
         if in_sequence(size, [*links, *kept]) is not None:
             break
         ring = _rings(size, [*links, *kept])
-        dropped += [link for link in links if ring[link.first] == ring[link.second] and doubtful(link)]
-        links = sorted(set(links) - set(dropped))
-    return [*links, *kept], dropped
+        links = [link for link in links if ring[link.first] != ring[link.second] or not doubtful(link)]
+    return list(dict.fromkeys([*links, *kept]))
 
 
 def _rings(tasks: int, given: list[Wait]) -> list[int]:

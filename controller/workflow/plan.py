@@ -24,6 +24,8 @@ class Slot:
     start: Number
     finish: Number
     buffer: Number | None = None
+    start_date: str | None = None
+    finish_date: str | None = None
 
     @property
     def work_ends(self) -> Number:
@@ -90,6 +92,7 @@ class Plan:
     promised_finish: Number | None = None
     on_time: float | None = None
     starts_on_time: float | None = None
+    finish_date: str | None = None
 
     @property
     def found(self) -> bool:

@@ -8,8 +8,10 @@ from functools import partial
 
 from controller.linear import Constraint, Expression
 from controller.terms import Term
+from controller.workflow.calendar import Calendar
 from controller.workflow.plan import Bought, Plan, Slot
 from controller.workflow.resources import Resource
+from controller.workflow.risks import Correlation, Risk
 from controller.workflow.tasks import Deviation, DeviationLike, Mode, Task, make_exact
 from controller.workflow.terms import done, started
 from controller.workflow.validation import project_constraint, validate
@@ -31,11 +33,15 @@ class Project:
     deadline: Number | None = None
     cost_limit: Number | None = None
     name: str | None = None
+    calendar: Calendar | None = None
+    risks: Mapping[str, Risk] = field(default_factory=dict)
+    correlations: Sequence[Correlation] = ()
 
     def __post_init__(self) -> None:
         make_exact(self, "deadline", "cost_limit")
         constraints = [self.constraints] if isinstance(self.constraints, str) else self.constraints
         vars(self).update(tasks=dict(self.tasks), resources=dict(self.resources), constraints=tuple(constraints))
+        vars(self).update(risks=dict(self.risks), correlations=tuple(self.correlations))
         validate(self)
 
     @property

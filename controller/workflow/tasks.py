@@ -127,7 +127,8 @@ class Task:
     """A piece of work. Give it `modes`, or the arguments of one `Mode`.
 
     It starts at `release` or later, and finishes by `deadline`. A milestone is a task of zero duration. Each unit of
-    time by which it finishes before or after `due` costs `early_cost` or `late_cost`.
+    time by which it finishes before or after `due` costs `early_cost` or `late_cost`. `group` names the summaries
+    above it, from the top down.
 
     >>> Task(duration=2.5, after=["survey"]).modes[0].name
     '1'
@@ -143,6 +144,7 @@ class Task:
     early_cost: Number | None
     late_cost: Number | None
     due: Number | None
+    group: tuple[str, ...]
 
     def __init__(
         self,
@@ -157,6 +159,7 @@ class Task:
         early_cost: Number | None = None,
         late_cost: Number | None = None,
         due: Number | None = None,
+        group: Iterable[str] | str = (),
         **mode: Any,
     ) -> None:
         if modes is not None and mode:
@@ -176,6 +179,7 @@ class Task:
             early_cost=early_cost,
             late_cost=late_cost,
             due=due,
+            group=(group,) if isinstance(group, str) else tuple(group),
         )
         make_exact(self, "release", "deadline", "target_cost", "early_cost", "late_cost", "due")
 

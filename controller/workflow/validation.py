@@ -12,6 +12,7 @@ from controller.parser import parse_constraint
 from controller.terms import Term
 from controller.workflow.distributions import check_distribution
 from controller.workflow.resources import Quota, Resource
+from controller.workflow.risks import check_risk, correlation_factor
 from controller.workflow.tasks import LINK_TYPES, Link, Mode, Task
 from controller.workflow.terms import PROJECT_TERMS
 from petri.errors import InputError, KeyPath, unknown
@@ -21,10 +22,20 @@ if TYPE_CHECKING:
     from controller.workflow.project import Project
 
 
+MOST_TASKS = 200_000
+
+
+def check_size(tasks: int) -> None:
+    """Refuse a project that is too large, before time is spent on it."""
+    if tasks > MOST_TASKS:
+        raise InputError(f"there are more than {MOST_TASKS:,} tasks, which is the limit")
+
+
 def validate(project: Project) -> None:
     """Raise an `InputError` at the first fault."""
     if not project.tasks:
         raise InputError("a project needs at least one task", ("tasks",))
+    check_size(len(project.tasks))
     _not_negative(project, (), "deadline", "cost_limit")
     for section, entries in (("resources", project.resources), ("tasks", project.tasks)):
         for key in entries:
@@ -35,6 +46,10 @@ def validate(project: Project) -> None:
     for key, task in project.tasks.items():
         _check_task(project, key, task)
     _check_cycles(project.tasks)
+    for key, risk in project.risks.items():
+        check_risk(risk, project.tasks, ("risks", key))
+    if project.correlations:
+        correlation_factor(project.correlations, project.tasks)
     for index, constraint in enumerate(project.constraints):
         try:
             project_constraint(project, constraint)
@@ -111,7 +126,7 @@ def _check_quota(quota: Quota, path: KeyPath) -> None:
 
 def _check_task(project: Project, key: str, task: Task) -> None:
     path = ("tasks", key)
-    _not_negative(task, path, "release", "deadline", "target_cost", "early_cost", "late_cost", "due")
+    _not_negative(task, path, "release", "deadline", "late_cost", "due", *["early_cost"] * (task.due is not None))
     if task.due is not None and task.early_cost is None and task.late_cost is None:
         raise InputError(
             "has no effect without an early_cost or a late_cost; a hard limit is a deadline", (*path, "due")

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from petriplan.cli import drawing, nets, planning, replanning, tradeoffs
+from petriplan.cli import files, nets, planning, replanning, risk, studies
 
 INTERRUPTED = 130
 
@@ -32,7 +32,11 @@ def _root(
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback()(_root)
-for command in (planning.plan, planning.check, replanning.replan, replanning.whatif, tradeoffs.tradeoff, drawing.draw):
+for command in (
+    *(files.init, planning.plan, planning.check, replanning.replan, replanning.whatif),
+    *(risk.simulate, risk.quantile, risk.targets, studies.tradeoff, studies.study),
+    *(files.convert, files.draw, files.schema),
+):
     app.command()(command)
 net_app = typer.Typer(
     no_args_is_help=True, rich_markup_mode=None, help="Analyse, supervise and reconfigure any Petri net."

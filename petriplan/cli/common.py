@@ -13,9 +13,8 @@ from typing import Annotated, Any
 
 import typer
 
-from petriplan.cli.flags import FLAGS, LISTED, NAMED
+from petriplan.cli.flags import FLAGS, LISTED, NAMED, flag_of
 
-ProjectFile = Annotated[Path, typer.Argument(metavar="FILE", help="The project.", show_default=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 Command = Callable[..., None]
@@ -48,9 +47,15 @@ def command(*shared: str) -> Callable[[Command], Command]:
                     stated[name] = named_values(stated[name], name, NAMED[name])
                 function(**stated)
             except InputError as error:
-                if len(error.path) == 1 and error.path[0] in arguments and (not error.file or "net" in arguments):
+                if (
+                    len(error.path) == 1
+                    and error.path[0] in arguments
+                    and (not error.file or "net" in arguments or error.path[0] in ("columns", "sheet"))
+                ):
                     error.file = None
-                    error.path = (f"--{error.path[0]}".replace("_", "-"), *error.path[1:])
+                    error.path = (flag_of(str(error.path[0])),)
+                elif error.path[:1] in (("tasks",), ("resources",), ("constraints",)) and "file" in arguments:
+                    error.file = error.file or str(arguments["file"])
                 warn(f"error: {error}")
                 raise typer.Exit(2) from None
             except NoPlanError as error:
@@ -72,7 +77,7 @@ def command(*shared: str) -> Callable[[Command], Command]:
 def _parameter(name: str) -> inspect.Parameter:
     metavar, help = FLAGS[name]
     kind = list[str] | None if name in (*NAMED, *LISTED) else str | None
-    annotation = Annotated[kind, typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=help)]  # type: ignore[valid-type]
+    annotation = Annotated[kind, typer.Option(flag_of(name), metavar=metavar, help=help)]  # type: ignore[valid-type]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
@@ -100,7 +105,7 @@ def given(**options: Any) -> dict[str, Any]:
 def check_output(output: Path | None, endings: tuple[str, ...], *inputs: Path | None) -> None:
     """Refuse, before any search, a file that cannot be written or that is one of the inputs."""
     from petri.errors import InputError
-    from petriplan.files import check_target
+    from petriplan.saving import check_target
 
     if output is not None:
         check_target(output, endings)

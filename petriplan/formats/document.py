@@ -49,6 +49,17 @@ def read_document(path: FilePath) -> Document:
         return Document(path, builder.build(text), builder.lines)
 
 
+def from_flow(text: str, kind: type = object) -> Any:
+    """The value that one line of YAML or JSON holds, which must be of that kind."""
+    try:
+        content = _YamlBuilder().build(text)
+    except InputError as error:
+        raise InputError(error.cause) from None
+    if not isinstance(content, kind):
+        raise InputError(f"expected keys and values in braces, not {text[:60]!r}")
+    return content
+
+
 def _from_json(text: str) -> Any:
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         content = dict(pairs)

@@ -20,6 +20,8 @@ class SlotEntry(Entry):
     start: Numeric
     finish: Numeric
     buffer: Numeric = None
+    start_date: str | None = None
+    finish_date: str | None = None
 
 
 class RepairEntry(Entry):
@@ -76,6 +78,7 @@ class PlanEntry(Entry):
     promised_finish: Numeric = None
     on_time: Numeric = None
     starts_on_time: Numeric = None
+    finish_date: str | None = None
 
 
 def read_plan_file(path: FilePath) -> Plan:

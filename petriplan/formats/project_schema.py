@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
 from controller.workflow.distributions import PARAMETERS
 from controller.workflow.tasks import Distribution
 from petri.errors import InputError
+from petri.numbers import exact, ratio
 from petriplan.formats.schema import Deviating, Entry, Numeric
 
 
@@ -24,6 +25,10 @@ def _distribution(content: Any) -> Distribution:
 
 def _as_list(content: Any) -> Any:
     return [content] if isinstance(content, str | dict) else content
+
+
+def _share(content: Any) -> Any:
+    return ratio(exact(content[:-1]), 100) if isinstance(content, str) and content.endswith("%") else content
 
 
 _FAMILIES = {family: {"type": ["array", "number"] if names else "object"} for family, names in PARAMETERS.items()}
@@ -135,6 +140,49 @@ class TaskEntry(ModeKeys):
     due: Numeric = None
     subcontract: SubcontractEntry | None = None
     cancel_cost: Numeric = None
+    group: Annotated[list[str], BeforeValidator(_as_list)] = []
+
+
+class RiskEntry(Entry):
+    """An event that may delay each of its tasks, and cost something once."""
+
+    chance: Annotated[Numeric, BeforeValidator(_share)]
+    tasks: Annotated[list[str], BeforeValidator(_as_list)] = []
+    delay: Numeric = 0
+    cost: Numeric = 0
+
+
+class CorrelationEntry(Entry):
+    """Tasks that tend to run long together."""
+
+    tasks: list[str]
+    coefficient: Numeric
+
+
+class HolidayEntry(Entry):
+    """Days off, from one date up to and including another."""
+
+    start: str = Field(alias="from")
+    end: str = Field(alias="to")
+
+    @classmethod
+    def expand(cls, content: Any) -> Any:
+        return {"from": content, "to": content} if isinstance(content, str) else content
+
+
+class CalendarEntry(Entry):
+    """When work starts, and which hours are worked. `special` gives other hours by weekday or date."""
+
+    start: str
+    days: list[str] = ["mon", "tue", "wed", "thu", "fri"]
+    hours: Annotated[list[str] | None, BeforeValidator(_as_list)] = None
+    hours_per_day: Numeric = None
+    holidays: Annotated[list[HolidayEntry], BeforeValidator(_as_list)] = []
+    special: dict[str, Annotated[list[str], BeforeValidator(_as_list)]] = {}
+
+    @classmethod
+    def expand(cls, content: Any) -> Any:
+        return {"start": content} if isinstance(content, str) else content
 
 
 class ProjectEntry(Entry):
@@ -147,3 +195,6 @@ class ProjectEntry(Entry):
     resources: dict[str, ResourceEntry] = {}
     tasks: dict[str, TaskEntry]
     constraints: Annotated[list[str], BeforeValidator(_as_list)] = []
+    calendar: CalendarEntry | None = None
+    risks: dict[str, RiskEntry] = {}
+    correlations: list[CorrelationEntry] = []

@@ -28,11 +28,13 @@ def _number(value: object) -> object:
     return exact(value)
 
 
-Numeric = Annotated[Any, PlainValidator(_number), WithJsonSchema({"type": "number"})]
+Numeric = Annotated[
+    Any, PlainValidator(_number), WithJsonSchema({"type": ["number", "string"], "pattern": r"^[-+]?[0-9.]"})
+]
 Deviating = Annotated[
     Any,
     PlainValidator(Deviation.parse),
-    WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, {"type": "string", "pattern": r"^[0-9.]+ *%$"}]}),
+    WithJsonSchema({"type": ["number", "string"], "minimum": 0, "pattern": r"^[0-9.]"}),
 ]
 
 

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from controller.workflow.calendar import Calendar
 from controller.workflow.plan import Plan, Slot
 from controller.workflow.project import Project
 from controller.workflow.state import State
 from petri.errors import InputError, KeyPath, unknown, warn
 from petri.numbers import Number, exact, not_negative, shown
+from petriplan.formats.dating import with_numbers_for_dates
 from petriplan.formats.schema import Entry, Numeric, check_format, validated
 
 STATUS_FORMAT = 1
@@ -32,12 +34,12 @@ class StatusEntry(Entry):
     changes: dict[str, Any] = {}
 
 
-def status_from_dict(content: Any) -> StatusEntry:
+def status_from_dict(content: Any, calendar: Calendar | None) -> StatusEntry:
     """The checked content of a status file. Its two sections may be left empty."""
     check_format(content, STATUS_FORMAT)
     if isinstance(content, Mapping):
         content = {key: value for key, value in content.items() if value or key not in ("progress", "changes")}
-    return validated(StatusEntry, content)
+    return validated(StatusEntry, with_numbers_for_dates(content, calendar))
 
 
 def state_of(status: StatusEntry, project: Project, old: Plan) -> State:

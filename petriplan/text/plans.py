@@ -1,5 +1,7 @@
 """A plan as a table with a timeline."""
 
+from functools import cache
+
 from rich.cells import cell_len
 
 from controller.planning.diagnosis import listed
@@ -8,8 +10,11 @@ from controller.workflow.project import Project
 from petri.numbers import shown
 from petri.storage import printable
 from petriplan.context import changed
+from petriplan.formats.dating import date_text
+from petriplan.text.answers import day
 from petriplan.text.repairs import repair_lines, some
 from petriplan.text.tables import can_show, fact_lines, screen_width, sentence, shortened, table_lines
+from robust.methods import BUFFERING
 
 _NARROWEST, _WIDEST = 16, 64
 
@@ -24,30 +29,57 @@ def plan_lines(project: Project, plan: Plan) -> list[str]:
     notes = [f"Note: {note}." for note in plan.notes or ()]
     if not plan.found:
         lines = ["No plan exists."] * (plan.status == "infeasible") + [sentence(plan.reason)]
+        if plan.earliest_finish is not None and project.calendar:
+            lines.append(f"Times are in working days; that finish is on {day(project, plan.earliest_finish)}.")
         if plan.earliest_finish is not None and len(plan.conflict or ()) > 1:
             lines.append(f"These limits conflict: {'; '.join(plan.conflict or ())}.")
         return lines + notes
     project = changed(project, plan)
     title = [project.name, ""] if project.name else []
-    return [*title, *repair_lines(plan), *task_lines(project, plan), "", *summary_lines(project, plan), *notes]
+    return [
+        *title,
+        *repair_lines(plan),
+        *task_lines(project, plan),
+        "",
+        *fact_lines(summary_facts(project, plan)),
+        *notes,
+    ]
 
 
-def task_lines(project: Project, plan: Plan) -> list[str]:
-    """One line for each task, in order of start."""
-    slots = sorted(plan.tasks.items(), key=lambda item: (item[1].start, item[1].finish))
+def _by_start(plan: Plan) -> list[tuple[str, Slot]]:
+    return sorted(plan.tasks.items(), key=lambda item: (item[1].start, item[1].finish))
+
+
+def task_columns(project: Project, plan: Plan, shorten: bool = True) -> tuple[dict[str, list[str]], int]:
+    """The cells by header, in order of start, and how many columns hold text and not numbers."""
+    slots, calendar = _by_start(plan), project.calendar
     tasks = [project.tasks[key] for key, _ in slots]
     columns = {"Task": [key for key, _ in slots]}
     if any(task.name for task in tasks):
-        columns["Name"] = [shortened(task.name or "") for task in tasks]
+        columns["Name"] = [shortened(task.name or "", 40 if shorten else 400) for task in tasks]
     if any(len(task.modes) > 1 for task in tasks):
         columns["Mode"] = [slot.mode for _, slot in slots]
     texts = len(columns)
     columns["Start"] = [shown(slot.start) for _, slot in slots]
     columns["Finish"] = [shown(slot.finish) for _, slot in slots]
+    if calendar:
+        in_days = all(
+            date_text(calendar, time, True)[10:] == ""
+            for time in {t for _, s in slots for t in (s.start, s.finish)} - {0}
+        )
+        written = cache(lambda time, finish: calendar.written(time, finish)[: 10 if in_days else None])
+        columns["Start"] = [written(slot.start, slot.start == slot.finish) for _, slot in slots]
+        columns["Finish"] = [written(slot.finish, True) for _, slot in slots]
     if any(slot.buffer for _, slot in slots):
         columns["Buffer"] = [shown(slot.buffer or 0) for _, slot in slots]
     if project.has_costs:
         columns["Cost"] = [shown(task.mode(slot.mode).cost) for task, (_, slot) in zip(tasks, slots, strict=True)]
+    return columns, texts
+
+
+def task_lines(project: Project, plan: Plan) -> list[str]:
+    """One line for each task, with its bar."""
+    slots, (columns, texts) = _by_start(plan), task_columns(project, plan)
     lines = table_lines(list(columns), list(zip(*columns.values(), strict=True)), range(texts, len(columns)))
     span = float(plan.makespan or 1)
     width = max(_NARROWEST, min(_WIDEST, screen_width() - cell_len(lines[0]) - 3))
@@ -68,10 +100,16 @@ def _bar(slot: Slot, scale: float, width: int, letters: str) -> str:
     return " " * first + work * working + buffer * (round(slot.finish * scale) - first - working)
 
 
-def summary_lines(project: Project, plan: Plan) -> list[str]:
+def summary_facts(project: Project, plan: Plan) -> dict[str, str]:
     """The makespan, the cost, the hires, and how good the plan is proved to be."""
     deadline = "" if plan.deadline is None else f" (deadline {shown(plan.deadline)})"
     facts = {"Makespan": shown(plan.makespan or 0) + deadline}
+    if project.calendar:
+        limit = "" if plan.deadline is None else f" (deadline {day(project, plan.deadline)})"
+        facts = {
+            "Finish": day(project, plan.makespan or 0) + limit,
+            "Makespan": f"{shown(plan.makespan or 0)} working days",
+        }
     if project.has_costs:
         facts["Cost"] = shown(plan.cost or 0)
     if any(resource.hire_cost is not None for resource in project.resources.values()):
@@ -86,12 +124,12 @@ def summary_lines(project: Project, plan: Plan) -> list[str]:
             for key, offers in plan.bought.items()
             for offer in offers
         )
-    facts |= protection_facts(plan)
+    facts |= protection_facts(project, plan)
     finish = plan.promised_finish or plan.worst_makespan or plan.makespan
     if plan.minimize != "movement" and plan.objective != (plan.cost if plan.minimize == "cost" else finish):
         facts["Objective"] = f"{shown(plan.objective or 0)} ({plan.minimize} with protection and penalties)"
     facts["Status"] = status_text(plan)
-    return fact_lines(facts)
+    return facts
 
 
 def costs_text(costs: Costs) -> str:
@@ -99,7 +137,7 @@ def costs_text(costs: Costs) -> str:
     return f"{shown(costs.reference)} if every critical task overspends, and {shown(costs.worst_case)} if all do"
 
 
-def protection_facts(plan: Plan) -> dict[str, str]:
+def protection_facts(project: Project, plan: Plan) -> dict[str, str]:
     """What the plan promises under bad luck."""
     facts = {"Cost risk": costs_text(plan.costs)} if plan.costs else {}
     if plan.worst_makespan is not None:
@@ -108,9 +146,10 @@ def protection_facts(plan: Plan) -> dict[str, str]:
             if plan.worst_overruns
             else ""
         )
-        facts["Worst case"] = shown(plan.worst_makespan) + cause
+        facts["Worst case"] = (day(project, plan.worst_makespan) or shown(plan.worst_makespan)) + cause
     if plan.promised_finish is not None:
-        facts["Promise"] = f"{shown(plan.promised_finish)}, met in {plan.on_time:.1%} of fresh runs"
+        finish = day(project, plan.promised_finish) or shown(plan.promised_finish)
+        facts["Promise"] = f"{finish}, met in {plan.on_time:.1%} of fresh runs"
         facts["Stability"] = f"{plan.starts_on_time:.1%} of starts keep their planned time"
     if plan.order:
         facts["Order"] = some([f"{before} before {after}" for before, after in plan.order])
@@ -122,6 +161,8 @@ def status_text(plan: Plan) -> str:
     if plan.status == "optimal":
         worst = plan.minimize == "makespan" and plan.worst_makespan is not None
         return f"optimal: least {'worst-case ' * worst}{plan.minimize} proved, gap 0%"
+    if plan.promised_finish is not None or (plan.options or {}).get("step_confidence") or plan.method in BUFFERING:
+        return "feasible: a plan by chances is not proved best"
     stopped = f", stopped by the {plan.stopped}" if plan.stopped else ""
     gap = "" if plan.gap is None else f": gap {plan.gap:.2%} to the bound of {shown(plan.bound or 0)}"
     return f"feasible{gap}{stopped}"

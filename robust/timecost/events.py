@@ -75,7 +75,8 @@ class EventSearch:
         self.degrees, self.times = np.diff(first_arc).sum(axis=0), end + 1
         self.low, self.high = (np.array(each) for each in zip(*windows, strict=True))
         self.thresholds = np.unique(np.append(network.rises, 0) if network.gamma else network.rises.max())
-        self.best, self.chosen = math.inf, None
+        self.best = math.inf
+        self.chosen: Array | None = None
 
     def plan(self, run: Run) -> Plan:
         """Search best bound first. Once the stored messages fill their room, new branches start from the root's."""
@@ -110,7 +111,7 @@ class EventSearch:
         compiled(kernel.decode)(events, node, times, options)
         chosen = options[: len(branch.shares)]
         if (value := network.value(chosen)) < self.best:
-            self.best, self.chosen = value, chosen  # type: ignore[assignment]
+            self.best, self.chosen = value, chosen
         shares = (branch.shares + network.shares_of_budget(chosen)) / 2
         child = _Branch(low, high, branch.thresholds, node.messages.astype(np.float32), shares)
         return bound, self._split(child, node, self.best - bound)

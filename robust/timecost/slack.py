@@ -61,7 +61,7 @@ def cost_measures(net: ProjectNet, plan: Plan, threshold: Number = DEFAULT_THRES
     rises = [task.mode(slots[key].mode).overspend for key, task in project.tasks.items()]
     end = max(project.deadline or 0, *(slot.finish for slot in slots.values()))
     lengths = [slots[key].finish - slots[key].start for key in project.tasks]
-    critical = critical_tasks(net, execution_waits(net, plan)[0], lengths, end, threshold)
+    critical = critical_tasks(net, execution_waits(net, plan), lengths, end, threshold)
     nominal = project.cost_of(slots, plan.hired, plan.bought)
     with_hires = nominal + sum(units * project.resources[key].overspend for key, units in plan.hired.items())
     reference = with_hires + sum(rise for rise, counts in zip(rises, critical, strict=True) if counts)

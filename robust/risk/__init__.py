@@ -1,0 +1,1 @@
+"""Sampling bad luck, and playing plans through it."""

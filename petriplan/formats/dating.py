@@ -110,7 +110,7 @@ def time_from(value: Any, calendar: Calendar | None, finish: bool) -> Any:
 
 
 def _span_from(value: Any, calendar: Calendar | None) -> Any:
-    if not isinstance(value, str) or not re.match(r"\s*[-+]?[\d.]+ *[^\d\s./eE%]", value):
+    if not isinstance(value, str) or not re.match(r"\s*[-+]?[\d.]*\d *[^\d\s./eE%]", value):
         return value
     units = Units(calendar.hours_per_day, sum(map(bool, calendar.week))) if calendar else Units()
     span = parse_duration(value, units)

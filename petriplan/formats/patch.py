@@ -82,7 +82,7 @@ def with_numbers(value: Any) -> Any:
         return {key: with_numbers(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [with_numbers(item) for item in value]
-    if isinstance(value, str) and value.isascii() and value.replace(".", "", 1).isdigit() and len(value) < 16:
+    if isinstance(value, str) and value.isascii() and value.replace(".", "", 1).isdigit() and len(value) < 25:
         number = float(value) if "." in value else int(value)
         return number if json.dumps(number) == value else value
     return value

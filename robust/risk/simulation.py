@@ -83,7 +83,9 @@ class Simulator:
             return event and at[event.task] + (event.end == "F")
 
         kept = set(self.execution.waits)
-        limits = ((index(a), index(b), gap, label) for a, b, gap, label, _, soft in net.plant.time_limits if a and soft)
+        limits = (
+            (index(a), index(b), gap, label) for a, b, gap, label, _, soft in net.plant.time_limits if a and (b or soft)
+        )
         self.watched = [(a, b, float(gap), label) for a, b, gap, label in limits if (a, b, gap) not in kept]
         self.batch = max(16, min(_LARGEST_BATCH, _BATCH_CELLS // len(at)))
         pilot = self._play((0, 64))[1]

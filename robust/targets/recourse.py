@@ -36,7 +36,9 @@ def by_flows(network: Network, prices: Prices, durations: Array, targets: Array)
 
     size, finishes = len(durations), 2 * prices.tasks + 1
     origin, starts, crashable = 2 * size, 2 * np.arange(size), np.flatnonzero(prices.crash_limit)
-    money = 2.0**30 / max(np.abs(np.concatenate([prices.early, prices.late, prices.crash_price])).max(), 1e-300)
+    # The solver needs whole numbers, and its total cost must fit in 63 bits.
+    total = 2 * np.abs(prices.early).sum() + prices.late.sum() + prices.crash_price.max()
+    money = 10.0 ** np.floor(np.log10(2.0**30 / (total or 1)))
     early = np.rint(prices.early * money)
     spans = np.rint(prices.late * money) + early
     endless = np.abs(early).sum() + spans.sum() + 1
@@ -52,7 +54,8 @@ def by_flows(network: Network, prices: Prices, durations: Array, targets: Array)
     fixed = np.append(links[:, 2], network.low[sources])
     gains = np.vstack([np.repeat(-targets[:, None], durations.shape[1], 1), shortest, durations[crashable]])
     gains = np.vstack([gains, np.repeat(fixed[:, None], durations.shape[1], 1)]).T
-    time = 2.0 ** np.floor(np.log2(2.0**30 / max(np.abs(gains).max(), 1e-300)))
+    longest = np.abs(targets).max() + durations.sum(axis=0).max() + np.abs(fixed).sum()
+    time = 2.0 ** np.floor(np.log2(2.0**30 / (longest or 1)))
     arcs = [tails.astype(np.int32), heads.astype(np.int32), capacities.astype(np.int64)]
     nodes, supplies = np.append(finishes, origin), np.append(early, -early.sum()).astype(np.int64)
     flows = np.empty(gains.shape)

@@ -74,9 +74,8 @@ class _Stages:
         self.network = Network(execution.waits, execution.low)
 
     def finishes(self, futures: Futures) -> Array:
-        return self.execution.play(futures.durations, self.execution.floors(None)).times.take(
-            2 * self.prices.tasks + 1, 0
-        )
+        times = self.execution.play(futures.durations, self.execution.floors(None)).times
+        return np.asarray(times[2 * self.prices.tasks + 1])
 
     def solve(self, futures: Futures) -> tuple[float, Array, float]:
         """The search starts where each target would be if it stood alone, as a newsvendor's order does."""

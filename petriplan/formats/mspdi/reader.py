@@ -63,6 +63,8 @@ class _File:
             raise InputError("two tasks have the same UID")
         self.calendars = {text(each, "UID"): each for each in entries(root, "Calendars", "Calendar")}
         self.hours = working_hours(self.calendars, text(root, "CalendarUID") or next(iter(self.calendars), ""))
+        attributes = entries(root, "ExtendedAttributes", "ExtendedAttribute")
+        self.id_fields = [text(each, "FieldID") for each in attributes if text(each, "Alias") == ID_ALIAS]
         self.day = number(root, "MinutesPerDay", 480) or 480
         starts = [moment(root, "StartDate"), *(self._fixed_start(task) for task in self.tasks.values())]
         starts = [each for each in starts if each] or [moment(task, "Start") for task in self.tasks.values()]
@@ -77,15 +79,11 @@ class _File:
         return moment(task, "ActualStart") or (moment(task, "Start") if number(task, "Manual") else None)
 
     def _keys(self) -> list[str]:
-        fields = [
-            text(e, "FieldID")
-            for e in entries(self.root, "ExtendedAttributes", "ExtendedAttribute")
-            if text(e, "Alias") == ID_ALIAS
-        ]
-
         def own(task: Element) -> str:
-            values = (text(each, "Value") for each in task.all("ExtendedAttribute") if text(each, "FieldID") in fields)
-            return next(values, f"row {text(task, 'ID')}" if fields else text(task, "ID"))
+            values = (
+                text(each, "Value") for each in task.all("ExtendedAttribute") if text(each, "FieldID") in self.id_fields
+            )
+            return next(values, f"row {text(task, 'ID')}" if self.id_fields else text(task, "ID"))
 
         keys = [own(task) for task in self.tasks.values()]
         return keys if all(keys) and len(set(keys)) == len(keys) else list(self.tasks)
@@ -123,13 +121,25 @@ class _File:
         return content | {"tasks": Outline(without(items, idle), self.calendar, source).tasks()}
 
     def _deadline(self, task: Element, key: str) -> Number | None:
-        deadline, finish = moment(task, "Deadline"), moment(task, "Finish")
-        if deadline and self.calendar.time(deadline) < (self.calendar.time(finish) if finish else 0):
-            self.remarks["the file's own dates miss these deadlines, so they are not enforced"].append(key)
+        """In a file that petriplan wrote, it is a limit."""
+        deadline = moment(task, "Deadline")
+        if deadline and not self.id_fields:
+            self.remarks["a Deadline only marks a date in Microsoft Project, and is not enforced"].append(key)
             return None
         return self.calendar.time(deadline) if deadline else None
 
+    def _on_other_hours(self, item: Item) -> None:
+        """There is one calendar, so a task on another keeps the span that the file shows for it."""
+        start, finish = item.stored
+        if start and finish and not item.children and not item.elapsed:
+            item.content["duration"] = max(0, self.calendar.time(finish) - self.calendar.time(start))
+            item.content["release"] = max(0, self.calendar.time(start))
+        remark = "these tasks or their resources have other working hours than the project, and keep their stored spans"
+        self.remarks[remark].append(item.key)
+
     def _limits(self, item: Item, task: Element) -> None:
+        if (own := text(task, "CalendarUID")) in self.calendars and working_hours(self.calendars, own) != self.hours:
+            self._on_other_hours(item)
         releases, deadlines, key = list[Number](), [self._deadline(task, item.key)], item.key
         kind, date, fixed = number(task, "ConstraintType"), moment(task, "ConstraintDate"), self._fixed_start(task)
         if kind in _CONSTRAINTS and date and not moment(task, "ActualStart"):
@@ -152,11 +162,9 @@ class _File:
             if cost < 0:
                 self.remarks["negative costs were left out"].append(key)
                 del item.content["cost"]
-        own = text(task, "CalendarUID")
         for applies, remark in (
             (kind == _AS_LATE_AS_POSSIBLE, "these are as late as possible, but are planned early"),
             (number(task, "LevelingDelay"), "levelling delays were dropped, because planning levels anew"),
-            (own in self.calendars and working_hours(self.calendars, own) != self.hours, "task calendars are not used"),
             (number(task, "ExternalTask") or number(task, "IsSubproject"), "other projects are not opened"),
         ):
             if applies:
@@ -206,9 +214,7 @@ class _File:
                 self.remarks["one task needs more than these have, so their capacity was raised"].append(name)
                 own["capacity"] = uses[name]
             if own.get("other hours"):
-                self.remarks["these resources have other working hours than the project, which are not used"].append(
-                    name
-                )
+                self._on_other_hours(item)
         return {
             name: {key: value for key, value in own.items() if key != "other hours"} for name, own in resources.items()
         }

@@ -55,6 +55,7 @@ class References:
             in_lag = found[3].lower().removeprefix("e") in UNITS or found[3] == "%" or (";" in cell and not found[3])
             return f"{found[1]}.{found[2]}{found[3]}" if in_lag else found[0]
 
+        cell = re.sub(r"(?<=\d),0+(?![\d.])", "", cell) if self._find("0") is None else cell
         return re.split(
             r"([,;\n])", re.sub(r"([A-Za-z ][+-] ?\d{1,9}|\+ ?\d{1,9}),(\d{1,9} ?)(%|[^\W\d_]*)", decimal, cell)
         )

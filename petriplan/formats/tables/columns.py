@@ -17,8 +17,8 @@ _SPELLINGS = {
     "duration": "duration dur taskduration activityduration originalduration plannedduration normalduration normaltime"
     " estimatedduration estimate time length dauer duree duracion duracao durata",
     "predecessors": "predecessors predecessor predecessorids predecessortaskids immediatepredecessors pred"
-    " immediatepredecessor dependson dependencies dependency depends preds after precededby prerequisites blockedby vorganger"
-    " predecesseurs predecesoras predecesores",
+    " immediatepredecessor dependson dependencies dependency depends preds after precededby prerequisites blockedby"
+    " vorganger predecesseurs predecesoras predecesores",
     "successors": "successors successor immediatesuccessors nachfolger successeurs",
     "start": "start startdate plannedstart begin begindate starts from anfang beginn debut comienzo inicio",
     "finish": "finish finishdate enddate end plannedfinish plannedend ends to ende fin",

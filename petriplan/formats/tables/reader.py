@@ -4,6 +4,7 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from itertools import pairwise
@@ -13,7 +14,7 @@ from controller.workflow.calendar import OFFICE_HOURS, Calendar
 from controller.workflow.project import Project
 from controller.workflow.validation import check_size
 from petri.errors import InputError, warn
-from petri.numbers import Number
+from petri.numbers import Number, exact
 from petri.storage import FilePath
 from petriplan.formats.dating import calendar_from_dict, calendar_to_dict
 from petriplan.formats.document import Document, from_flow
@@ -42,13 +43,20 @@ def read_table(path: FilePath, reading: Reading) -> Project:
     tasks = table.tasks()
     demands: Counter[str] = Counter()
     for task in tasks.values():
-        uses = [mode.get("uses", {}) for mode in task.get("modes", [task])]
+        uses = [_demands(mode) for mode in task.get("modes", [task])]
         demands.update({key: max(own.get(key, 0) for own in uses) for own in uses for key in own})
     if open_ended := [key for key in demands if key not in resources and not {key, "*"} & reading.capacity.keys()]:
         warn(f"{source}: no capacity is given for {few(open_ended)}, so nothing is limited by them; see --capacity")
     content |= {"resources": resources | {key: {"capacity": n} for key, n in demands.items() if key not in resources}}
     with Document(path, None, {("tasks", item.key): item.line for item in table.items}).locating():
         return project_from_dict(content | {"tasks": tasks})
+
+
+def _demands(mode: Any) -> dict[str, Any]:
+    """What "Other keys" holds is still text, and may be anything; the project's own checks judge it later."""
+    with suppress(InputError, AttributeError):
+        return {key: exact(units) for key, units in mode.get("uses", {}).items()}
+    return {}
 
 
 def _unique(pairs: Iterable[tuple[str, str]]) -> dict[str, str | None]:
@@ -247,7 +255,7 @@ class _Table:
         uses = records.read(row, "resources", lambda cell: parse_resources(cell, records.number)) or {}
         uses |= {each.header: n for each in records.columns.resources if (n := records.read(row, each, records.number))}
         stated = {"name": records.text(row, "mode"), "cost": cost, "uses": uses}
-        stated["cost_deviation"] = None if worst is None else worst - (cost or 0)
+        stated["cost_deviation"] = (worst - (cost or 0) or None) if worst else None
         for name in ("duration_deviation", "cost_deviation"):
             if "%" in records.text(row, name):
                 stated[name] = records.read(row, name, records.decimals.plain)
@@ -255,8 +263,10 @@ class _Table:
                 stated[name] = (
                     (records.span(row, name) or [0])[0] if name in TIMED else records.read(row, name, records.number)
                 )
-        mode |= {name: value for name, value in stated.items() if value}
+        mode |= {name: value for name, value in stated.items() if value or (value == 0 and name != "cost")}
         for key, value in (records.read(row, "more", lambda cell: from_flow(cell, dict)) or {}).items():
+            if key in ("duration", "modes", "release") or (key == "after" and not isinstance(value, list)):
+                raise InputError(f"{key} belongs in a column of its own", line=row.line)
             (mode if key in ModeKeys.model_fields else item.content)[key] = value
         if (crashed := records.span(row, "crash_duration")) is None or crashed.amount == mode["duration"]:
             return [mode]

@@ -64,7 +64,7 @@ def _task_records(key: str, task: dict[str, Any]) -> list[dict[str, Any]]:
             "Mode": mode.pop("name", str(position)) if modes else None,
             **(first if position == 1 else {}),
         }
-        if "uses" in mode and not any(_AWKWARD & set(name) or not units for name, units in mode["uses"].items()):
+        if "uses" in mode and not any(_AWKWARD & set(name) for name in mode["uses"]):
             record["Resources"] = "; ".join(f"{name}[{units}]" for name, units in mode.pop("uses").items())
         points = mode.get("distribution", {}).get("pert")
         if points and mode.get("duration_deviation", 0) == plain(points[2] - mode["duration"]):

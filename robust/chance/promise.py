@@ -19,7 +19,7 @@ from controller.planning.question import Question
 from controller.workflow.plan import Plan
 from petri.errors import UnsupportedError
 from petri.kernels import Array, compiled
-from petri.numbers import exact, plain
+from petri.numbers import exact, plain, ratio
 from robust.chaining import OrderSearch
 from robust.chance.base import Buffering, rounded_up
 from robust.chance.timetable import Timetable, with_flows
@@ -131,7 +131,8 @@ def _promised(buffering: Buffering, base: Plan, promise: Promise, run: Run) -> P
         simulator = Simulator(net, plan, uncertainty, "railway", 2**40 * stream + run.seed)
         return simulator, Totals.joined(simulator.play(share, run.workers) for share in simulator.shares(count))
 
-    finish = rounded_up(played(plan, 1)[1].tallies["makespan"].percentile(placement.confidence), table.grain)
+    grain = table.grain if table.whole else ratio(table.step, 10)
+    finish = rounded_up(played(plan, 1)[1].tallies["makespan"].percentile(placement.confidence), grain)
     if not (plan := table.plan(starts, finish)).found:
         return plan
     plan = replace(plan, promised_finish=plain(finish))

@@ -76,9 +76,9 @@ class Marginal:
             chances = np.where(chances <= peak, np.sqrt(chances * peak), 1 - np.sqrt((1 - chances) * (1 - peak)))
         return np.maximum(first + (last - first) * chances, 0)
 
-    def draw(self, rng: np.random.Generator, count: int) -> Array:
-        """Independent draws."""
+    def draw(self, rng: np.random.Generator, chances: Array) -> Array:
+        """Independent draws, from as many uniform ones. Inverting the beta distribution would be slow."""
         if self.family == "pert" and self.atoms is None:
-            shares = rng.beta(1 + 4 * self._peak(), 5 - 4 * self._peak(), count)
+            shares = rng.beta(1 + 4 * self._peak(), 5 - 4 * self._peak(), len(chances))
             return np.maximum(self.values[0] + (self.values[2] - self.values[0]) * shares, 0)
-        return self.quantiles(rng.random(count))
+        return self.quantiles(chances)

@@ -69,6 +69,13 @@ class Uncertainty:
         atoms += [1 for each in stated.values() if each and each.family == "poisson"]
         atoms += [value for column in (scenarios.durations.values() if scenarios else ()) for value in column]
         self._atoms = {*atoms, *(mode.duration for mode in chosen), *(risk.delay for _, risk, _ in self.risks)}
+        self._lows, self._widths, self._others = self.nominal[:, None].copy(), np.zeros((len(at), 1)), list(self.columns)
+        for task, marginal in self.marginals.items():
+            low, high = marginal.values[0], marginal.values[-1]
+            if marginal.family != "uniform" or low < 0 or task in self.correlated or self.keys[task] in state.begun:
+                self._others.append(task)
+                low, high = 0, 1
+            self._lows[task], self._widths[task] = low, high - low
 
     def require(self, who: str) -> None:
         """Refuse a project in which no duration is uncertain."""
@@ -89,7 +96,8 @@ class Uncertainty:
 
     def draw(self, rng: np.random.Generator, count: int) -> Sample:
         """That many independent runs."""
-        durations = np.empty((len(self.keys), count))
+        # Uniform and certain durations are the usual ones, so those are made for all tasks at once.
+        durations = rng.random((len(self.keys), count))
         linked = {}
         if self.correlated:
             from scipy.special import ndtr
@@ -97,14 +105,14 @@ class Uncertainty:
             scores = self.factor @ rng.standard_normal((len(self.correlated), count))
             linked = dict(zip(self.correlated, ndtr(scores), strict=True))
         futures = np.searchsorted(self.levels[:-1], rng.random(count) * self.levels[-1], side="right")
-        for task, row in enumerate(durations):
-            if marginal := self.marginals.get(task):
-                row[:] = marginal.quantiles(linked[task]) if task in linked else marginal.draw(rng, count)
-            elif task in self.columns:
+        durations *= self._widths
+        durations += self._lows
+        for task in self._others:
+            row = durations[task]
+            if task in self.columns:
                 row[:] = self.columns[task][futures]
             else:
-                row[:] = self.nominal[task]
-                continue
+                row[:] = self.marginals[task].quantiles(linked[task]) if task in linked else self.marginals[task].draw(rng, row)
             if self.offsets[task] or self.scales[task] != 1:
                 row[:] = self.offsets[task] + self.scales[task] * row
         shape, family = (len(self.rises), count), self.beliefs.family

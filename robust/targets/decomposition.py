@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from petri.kernels import Array
-from robust.targets.recourse import Network, Prices, by_flows, limits, scenario_rows, within_budget
+from robust.targets.recourse import Flows, Network, Prices, limits, scenario_rows, within_budget
 
 _GAP = 1e-8
 
@@ -28,14 +28,14 @@ def l_shaped(network: Network, prices: Prices, futures: Futures, start: Array, c
 
     durations, probabilities, step = futures
     count, scenarios = len(start), len(probabilities)
-    master = highspy.Highs()
+    flows, master, seen = Flows(network, prices, durations), highspy.Highs(), {tuple(start)}
     master.silent()
     master.addVars(count + scenarios, np.full(count + scenarios, -np.inf), np.full(count + scenarios, np.inf))
     master.changeColsCost(count + scenarios, np.arange(count + scenarios), np.append(prices.target, probabilities))
     best, targets, tried, modelled = np.inf, start, start, np.full(scenarios, -np.inf)
     radius = max(step, float(durations.max()) / 4)
     while True:
-        costs, slopes = by_flows(network, prices, durations, tried)
+        costs, slopes = flows.solve(tried)
         value = float(prices.target @ tried + probabilities @ costs)
         if value < best:
             radius *= 1.5 if np.abs(tried - targets).max() > 0.99 * radius else 1
@@ -54,16 +54,20 @@ def l_shaped(network: Network, prices: Prices, futures: Futures, start: Array, c
         solution = np.array(master.getSolution().col_value)
         if master.getObjectiveValue() >= best - 2 * tolerance or (not len(fresh) and value > best):
             break
-        tried, modelled = solution[:count], solution[count:]
+        # Targets on the grid make the flows quick, so the master's own are tried only when those near them are known.
+        tried, modelled = np.floor(solution[:count] / step + 0.499) * step, np.full(scenarios, -np.inf)
+        if tuple(tried) in seen:
+            tried, modelled = solution[:count], solution[count:]
+        seen.add(tuple(tried))
     # The program is the dual of a flow, so rounding all targets at the same fraction keeps them optimal.
     rounded = np.floor(targets / step + 0.499) * step
-    return expected_cost(network, prices, futures, rounded), rounded
+    return best if (rounded == targets).all() else expected_cost(network, prices, futures, rounded), rounded
 
 
 def expected_cost(network: Network, prices: Prices, futures: Futures, targets: Array) -> float:
     """The cost of the targets, with the best response in each scenario."""
     return float(
-        prices.target @ targets + futures.probabilities @ by_flows(network, prices, futures.durations, targets)[0]
+        prices.target @ targets + futures.probabilities @ Flows(network, prices, futures.durations).solve(targets)[0]
     )
 
 

@@ -4,12 +4,17 @@ A finish `F` with target `t` costs `early * (t - F) + (early + late) * max(0, F 
 could, so earliness is paid only where waiting would cost more.
 """
 
+from collections import defaultdict
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from petri.kernels import Array
 from robust.orders import Wait
+
+
+_EXTRA_ARCS = 4
 
 
 class Prices(NamedTuple):
@@ -30,43 +35,72 @@ class Network(NamedTuple):
     low: Array
 
 
-def by_flows(network: Network, prices: Prices, durations: Array, targets: Array) -> tuple[Array, Array]:
-    """Each scenario's least cost, and its slope in each target, from the dual: a minimum-cost flow (6.3.2)."""
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+def _reduced(network: Network, durations: Array, kept: set[int]) -> dict[tuple[int, int], Array]:
+    """The longest time from node to node by scenario, bypassing the other events wherever that adds few arcs."""
+    origin, arcs = len(network.low), dict[tuple[int, int], Array]()
+    before, after = defaultdict[int, set[int]](set), defaultdict[int, set[int]](set)
 
-    size, finishes = len(durations), 2 * prices.tasks + 1
-    origin, starts, crashable = 2 * size, 2 * np.arange(size), np.flatnonzero(prices.crash_limit)
-    # The solver needs whole numbers, and its total cost must fit in 63 bits.
-    total = 2 * np.abs(prices.early).sum() + prices.late.sum() + prices.crash_price.max()
-    money = 10.0 ** np.floor(np.log10(2.0**30 / (total or 1)))
-    early = np.rint(prices.early * money)
-    spans = np.rint(prices.late * money) + early
-    endless = np.abs(early).sum() + spans.sum() + 1
-    links = np.array(network.waits, dtype=float).reshape(-1, 3)
-    held = set(links[links[:, 2] >= 0, 1].tolist())
-    sources = np.array([event for event in starts if event not in held or network.low[event]])
-    tails = np.concatenate([finishes, starts, 2 * crashable, links[:, 0], np.full(len(sources), origin)])
-    heads = np.concatenate([np.full(len(finishes), origin), starts + 1, 2 * crashable + 1, links[:, 1], sources])
-    capacities = np.full(len(tails), endless)
-    capacities[: len(finishes)] = spans
-    capacities[len(finishes) + size :][: len(crashable)] = np.rint(prices.crash_price[crashable] * money)
-    shortest = np.maximum(durations - prices.crash_limit[:, None], 0)
-    fixed = np.append(links[:, 2], network.low[sources])
-    gains = np.vstack([np.repeat(-targets[:, None], durations.shape[1], 1), shortest, durations[crashable]])
-    gains = np.vstack([gains, np.repeat(fixed[:, None], durations.shape[1], 1)]).T
-    longest = np.abs(targets).max() + durations.sum(axis=0).max() + np.abs(fixed).sum()
-    time = 2.0 ** np.floor(np.log2(2.0**30 / (longest or 1)))
-    arcs = [tails.astype(np.int32), heads.astype(np.int32), capacities.astype(np.int64)]
-    nodes, supplies = np.append(finishes, origin), np.append(early, -early.sum()).astype(np.int64)
-    flows = np.empty(gains.shape)
-    for scenario, costs in enumerate(np.rint(-gains * time).astype(np.int64)):
-        solver = SimpleMinCostFlow()
-        numbers = solver.add_arcs_with_capacity_and_unit_cost(*arcs, costs)
-        solver.set_nodes_supplies(nodes, supplies)
-        if (status := solver.solve()) != solver.OPTIMAL:
-            raise RuntimeError(f"the second stage ended as {status}, which is a bug in petriplan")
-        flows[scenario] = solver.flows(numbers) / money
-    return (flows * gains).sum(axis=1) + prices.early @ targets, prices.early - flows[:, : len(finishes)]
+    def join(first: int, second: int, gain: Array) -> None:
+        arcs[first, second] = np.maximum(arcs.get((first, second), gain), gain)
+        before[second].add(first)
+        after[first].add(second)
+
+    held = {wait.second for wait in network.waits if wait.gap >= 0}
+    free = (Wait(origin, e, network.low[e]) for e in range(0, origin, 2) if e not in held or network.low[e])
+    for first, second, gap in (*network.waits, *free):
+        join(first, second, np.full(durations.shape[1], float(gap)))
+    for task, lengths in enumerate(durations):
+        join(2 * task, 2 * task + 1, lengths)
+    for event in (event for event in (*range(origin - 1, -1, -1), *range(origin)) if event not in kept):
+        sources, sinks = before[event], after[event]
+        if len(sources) * len(sinks) <= len(sources) + len(sinks) + _EXTRA_ARCS:
+            for first, second in product(sources, sinks):
+                join(first, second, arcs[first, event] + arcs[event, second])
+            for first, second in [*((first, event) for first in sources), *((event, second) for second in sinks)]:
+                del arcs[first, second]
+                after[first].discard(second)
+                before[second].discard(first)
+    return arcs
+
+
+class Flows:
+    """The dual of the second stage: a minimum-cost flow for each scenario (6.3.2)."""
+
+    def __init__(self, network: Network, prices: Prices, durations: Array) -> None:
+        finishes, crashable, origin = 2 * prices.tasks + 1, np.flatnonzero(prices.crash_limit), len(network.low)
+        shortest = np.maximum(durations - prices.crash_limit[:, None], 0)
+        arcs = _reduced(network, shortest, {*finishes.tolist(), *(2 * crashable).tolist(), *(2 * crashable + 1).tolist()})
+        ends = [*((finish, origin) for finish in finishes), *((2 * task, 2 * task + 1) for task in crashable), *arcs]
+        nodes = np.unique(ends, return_inverse=True)[1].reshape(-1, 2).astype(np.int32)
+        # The solver needs whole numbers, and its total cost must fit in 63 bits.
+        total = 2 * np.abs(prices.early).sum() + prices.late.sum() + prices.crash_price.max()
+        self.money = 10.0 ** np.floor(np.log10(2.0**30 / (total or 1)))
+        early = np.rint(prices.early * self.money)
+        spans = np.rint(prices.late * self.money) + early
+        endless = np.full(len(arcs), np.abs(early).sum() + spans.sum() + 1)
+        capacities = np.concatenate([spans, np.rint(prices.crash_price[crashable] * self.money), endless])
+        self.arcs = np.ascontiguousarray(nodes[:, 0]), np.ascontiguousarray(nodes[:, 1]), capacities.astype(np.int64)
+        self.supplies = np.append(nodes[: len(finishes), 0], nodes[0, 1]), np.append(early, -early.sum()).astype(np.int64)
+        self.gains = np.vstack([np.zeros((len(finishes), durations.shape[1])), durations[crashable], *arcs.values()]).T
+        self.early = prices.early
+        self.longest = durations.sum(axis=0).max() + network.low.max() + sum(abs(float(w.gap)) for w in network.waits)
+
+    def solve(self, targets: Array) -> tuple[Array, Array]:
+        """Each scenario's least cost, and its slope in each target."""
+        from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+        gains, flows = self.gains.copy(), np.empty(self.gains.shape)
+        gains[:, : len(targets)] = -targets
+        finest = 2.0 ** np.floor(np.log2(2.0**30 / (self.longest + np.abs(targets).max() or 1)))
+        costs = np.rint(-gains * finest).astype(np.int64)
+        for scenario, own in enumerate(costs // (np.gcd.reduce(costs, axis=None) or 1)):
+            solver = SimpleMinCostFlow()
+            numbers = solver.add_arcs_with_capacity_and_unit_cost(*self.arcs, own)
+            solver.set_nodes_supplies(*self.supplies)
+            if (status := solver.solve()) != solver.OPTIMAL:
+                raise RuntimeError(f"the second stage ended as {status}, which is a bug in petriplan")
+            flows[scenario] = solver.flows(numbers) / self.money
+        return (flows * gains).sum(axis=1) + self.early @ targets, self.early - flows[:, : len(targets)]
 
 
 def scenario_rows(network: Network, prices: Prices, size: int) -> tuple[Any, Any, Array]:

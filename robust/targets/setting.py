@@ -13,7 +13,7 @@ from petri.numbers import Number, common_step
 from petri.records import jsonable
 from robust.risk.execution import Execution
 from robust.targets.decomposition import Futures, expected_cost, l_shaped, under_budget
-from robust.targets.recourse import Network, Prices, by_flows, within_budget
+from robust.targets.recourse import Flows, Network, Prices, within_budget
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class _Stages:
 
     def cost(self, prices: Prices, futures: Futures, targets: Array) -> float:
         if self.budget is None:
-            costs = by_flows(self.network, prices, futures.durations, targets)[0]
+            costs = Flows(self.network, prices, futures.durations).solve(targets)[0]
         else:
             costs = within_budget(self.network, prices, futures.durations, targets, self.budget, self.unit)[0]
         return float(prices.target @ targets + futures.probabilities @ costs)

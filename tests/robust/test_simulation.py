@@ -34,7 +34,8 @@ def test_marginals_agree_with_scipy(family, parameters, reference):
     marginal, chances = Marginal(Distribution(family, parameters)), np.array([0.01, 0.3, 0.8, 0.99])
     assert marginal.quantiles(chances) == pytest.approx(reference.ppf(chances))
     assert [marginal.chance(x) for x in (1, 3, 5.5, 12)] == pytest.approx(reference.cdf([1, 3, 5.5, 12]))
-    assert marginal.draw(np.random.default_rng(0), 100_000).mean() == pytest.approx(reference.mean(), rel=0.01)
+    rng = np.random.default_rng(0)
+    assert marginal.draw(rng, rng.random(100_000)).mean() == pytest.approx(reference.mean(), rel=0.01)
 
 
 def test_a_duration_is_never_negative():

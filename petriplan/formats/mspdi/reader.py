@@ -133,7 +133,7 @@ class _File:
         start, finish = item.stored
         if start and finish and not item.children and not item.elapsed:
             item.content["duration"] = max(0, self.calendar.time(finish) - self.calendar.time(start))
-            item.content["release"] = max(0, self.calendar.time(start))
+            item.content |= {"release": time} if (time := self.calendar.time(start)) > 0 else {}
         remark = "these tasks or their resources have other working hours than the project, and keep their stored spans"
         self.remarks[remark].append(item.key)
 

@@ -11,7 +11,7 @@ from controller.workflow.plan import Plan, Repair, Slot
 from controller.workflow.project import Project
 from controller.workflow.resumption import resume
 from controller.workflow.state import State
-from petri.errors import InputError, unknown, warn
+from petri.errors import InputError, UnsupportedError, unknown, warn
 from petri.numbers import Number, exact, not_negative, plain, shown
 from petri.records import jsonable
 from petri.storage import FilePath
@@ -54,6 +54,9 @@ def replan(
     from petriplan.formats.patch import patched, with_numbers
     from petriplan.formats.status_file import state_of, status_from_dict
 
+    for name in ("confidence", "step_confidence"):
+        if options.get(name) is not None:
+            raise UnsupportedError("a repair cannot be made for a chance; use a budget, and simulate it", (name,))
     old = load_schedule(plan)
     with about(plan):
         before = changed(load(project), old)

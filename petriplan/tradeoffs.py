@@ -135,7 +135,7 @@ class _Sweep:
         if settings.cost_model not in (None, "all"):
             raise UnsupportedError("slack depends on the deadline, so this has no curve against it", ("cost_model",))
         if settings.minimize == "makespan":
-            raise InputError("the curve gives the least cost for each makespan", ("minimize",))
+            raise UnsupportedError("the curve gives the least cost for each makespan", ("minimize",))
         self.project, self.options["minimize"] = replace(self.project, deadline=None), "cost"
         adjusted = settings.adjusted(self.project)
         specifications = [

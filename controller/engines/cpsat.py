@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 from controller.engines.run import Outcome, Run
 from controller.program.problem import Allowance, Hold, Phase, Pool, Problem, Values
 
-# For least makespan, the relaxation and most of the presolve cost more than they give.
+# For least makespan and for repairs, the relaxation and most of the presolve cost more than they give.
 LEAN: dict[str, Any] = {
     "linearization_level": 0,
     "cp_model_probing_level": 0,
@@ -123,7 +123,9 @@ class CpModel:
             "random_seed": run.seed,
             "num_workers": run.workers,
         }
-        if list(self.problem.objective.weights) == [self.problem.makespan] and self.problem.pools:
+        if self.problem.pools and (
+            self.problem.suggestion or self.problem.objective.weights.keys() <= {self.problem.makespan}
+        ):
             usual |= LEAN
             if settings.get("num_workers", run.workers) == 2:
                 usual |= _TWO_LEAN_WORKERS

@@ -4,10 +4,41 @@ from dataclasses import replace
 
 from controller.engines import Method
 from controller.engines.run import Outcome, Run
-from controller.program.problem import Problem
+from controller.program.problem import Objective, Problem
 from controller.program.reduction import no_worse_than
 
 _QUICK_TIE_BREAK_SECONDS = 2.0
+_LARGEST_COMBINED = 2**48
+_OPEN_TIES = "the choice among equally good plans is not proved best"
+
+
+def _in_one(problem: Problem, method: Method, run: Run) -> Outcome | None:
+    """A repair's objectives as one, each outweighing all that follow; None if the numbers would grow too large.
+
+    Penalties on times and their tie-breaks need much the same proof, which is then made once.
+    """
+    first, *rest = (stage for stage in (problem.objective, *problem.tie_breaks) if stage.weights)
+    weights, factor, most = dict[int, int](), 1, 0
+    for stage in (*rest[::-1], first):
+        most = -problem.least({variable: -weight for variable, weight in weights.items()})
+        factor = most - problem.least(weights) + 1
+        weights |= {variable: weights.get(variable, 0) + factor * weight for variable, weight in stage.weights.items()}
+    if sum(abs(weight) * problem.high[variable] for variable, weight in weights.items()) > _LARGEST_COMBINED:
+        return None
+
+    def own(value: int | None) -> int | None:
+        return None if value is None else -((most - value) // factor)
+
+    combined = replace(problem, objective=Objective(weights), tie_breaks=())
+    if not problem.objective.weights:
+        outcome = method.solve(combined, run.part(run.nominal))
+        return (
+            outcome
+            if outcome.values is None
+            else outcome._replace(bound=0, proved=True, note=None if outcome.proved else _OPEN_TIES)
+        )
+    outcome = method.solve(combined, replace(run, report=lambda value, bound: run.report(own(value), own(bound))))
+    return outcome._replace(bound=own(outcome.bound))
 
 
 def search(problem: Problem, method: Method, run: Run) -> Outcome:
@@ -17,6 +48,10 @@ def search(problem: Problem, method: Method, run: Run) -> Outcome:
     """
     stages = [stage for stage in (problem.objective, *problem.tie_breaks) if stage.weights] or [problem.objective]
     constant = not problem.objective.weights
+    choices = {*problem.hires, *(variable for modes in problem.modes for variable in modes)}
+    repairs = problem.suggestion and stages[1:] and not method.options and choices.isdisjoint(problem.objective.weights)
+    if repairs and (outcome := _in_one(problem, method, run)):
+        return outcome
     staged = replace(problem, objective=stages[0], tie_breaks=stages[1:])
     if constant and run.options.get("export"):
         method.solve(problem, run.part(0))
@@ -39,5 +74,5 @@ def search(problem: Problem, method: Method, run: Run) -> Outcome:
         best, settled = better, settled + better.proved
     if first.proved and best.values is not None:
         open_ties = any(stage.thorough for stage in stages[settled:])
-        first = first._replace(note="the choice among equally good plans is not proved best" if open_ties else None)
+        first = first._replace(note=_OPEN_TIES if open_ties else None)
     return best._replace(bound=first.bound, proved=first.proved, note=first.note)

@@ -237,9 +237,13 @@ class Formulation:
         return cost
 
     def objectives(self) -> list[TieBreak]:
-        """The objective, then the tie-breaks; the last is whichever of cost and makespan is not the goal."""
+        """The objective, then the tie-breaks; the last is whichever of cost and makespan is not the goal.
+
+        A repair does without the makespan, which its own tie-breaks have all but settled.
+        """
         first, other = (self.cost, self.makespan) if self.goal == "cost" else (self.makespan, self.cost)
-        return [TieBreak(total([first, *self.penalties]), True), *self.tie_breaks, TieBreak(other, False)]
+        last = [] if self.suggestion and self.goal == "cost" else [TieBreak(other, False)]
+        return [TieBreak(total([first, *self.penalties]), True), *self.tie_breaks, *last]
 
     def _add(self, name: str, kind: Kind, low: Number = 0, high: Number | None = None) -> Variable:
         self.variables.append(Variable(len(self.variables), name, kind, low, high))

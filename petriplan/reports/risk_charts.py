@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from controller.workflow.project import Project
-from petriplan.reports.style import ALARM, GREY, LIGHT, PROMISE, WORK, label, legend, new_chart, time_axis
+from petriplan.reports.style import ALARM, GREY, LIGHT, PROMISE, WORK, legend, new_chart, task_label, time_axis
 from petriplan.text.risks import drivers
 from petriplan.text.tradeoffs import axis_name
 from petriplan.tradeoffs import Tradeoff
@@ -52,7 +52,7 @@ def driver_chart(project: Project, simulation: Simulation) -> Figure:
         )
         axes.set_title(title, loc="left", fontsize=10)
         axes.grid(axis="x", color="#e5e7eb")
-    left.set_yticks(range(len(ranked)), [label(f"{key}  {project.tasks[key].name or ''}") for key, _ in ranked])
+    left.set_yticks(range(len(ranked)), [task_label(project, key) for key, _ in ranked])
     right.xaxis.set_major_formatter(PercentFormatter(1))
     return figure
 
@@ -110,7 +110,7 @@ def target_chart(project: Project, result: Targets) -> Figure:
         axes.annotate(
             f"{result.on_time[key]:.0%} on time", (time, row), (8, -3), textcoords="offset points", fontsize=9
         )
-    axes.set_yticks(range(len(ranked)), [label(f"{key}  {project.tasks[key].name or ''}") for key, _ in ranked])
+    axes.set_yticks(range(len(ranked)), [task_label(project, key) for key, _ in ranked])
     axes.set(xlim=(0, 1.15 * max(times) or 1), ylim=(len(ranked) - 0.4, -0.6))
     time_axis(axes, project.calendar, finish=True)
     return figure

@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from controller.program.profile import Profile
 from controller.workflow.plan import Plan
 from controller.workflow.project import Project
-from petriplan.reports.style import ALARM, GREY, LIGHT, PROMISE, WORK, label, legend, new_chart, time_axis
+from petriplan.reports.style import ALARM, GREY, LIGHT, PROMISE, WORK, label, legend, new_chart, task_label, time_axis
 
 # This many rows fill a printed page. Beyond `MOST_ROWS`, one chart without names shows the shape of the plan.
 ROWS_PER_CHART, MOST_ROWS, MOST_RESOURCES = 50, 600, 24
-_RESOURCES_PER_CHART = 6
+_RESOURCES_PER_CHART, _MOST_LINKS = 6, 120
 
 
 def _marks(plan: Plan) -> list[tuple[str, float, str]]:
@@ -50,6 +50,8 @@ def _links(axes: Axes, project: Project, plan: Plan, rows: dict[str, int], shown
                     float(s.finish if end == "F" else s.start) for s, end in ((first, theirs), (second, ours))
                 )
                 lines.append([(since, rows[before]), (since, rows[after]), (until, rows[after])])
+        if len(lines) > _MOST_LINKS:
+            name, lines = f"{name} without slack", [line for line in lines if line[0][0] >= line[2][0]]
         if lines:
             faint = 0.8 if len(lines) < 60 else 0.45
             axes.add_collection(
@@ -107,8 +109,7 @@ def gantt_charts(project: Project, plan: Plan, old: Plan | None) -> list[Figure]
                     clip_on=False,
                 )
             _links(axes, project, plan, rows, range(top, top + size))
-            names = (f"{key}  {project.tasks[key].name or ''}" for _, key, _ in own)
-            axes.set_yticks([row for row, _, _ in own], list(map(label, names)))
+            axes.set_yticks([row for row, _, _ in own], [task_label(project, key) for _, key, _ in own])
         else:
             axes.hlines(
                 *zip(*((row, float(s.start), float(s.finish)) for row, _, s in own), strict=True),
@@ -116,11 +117,15 @@ def gantt_charts(project: Project, plan: Plan, old: Plan | None) -> list[Figure]
                 rasterized=True,
             )
             axes.set_ylabel("Tasks, in order of start")
-        end = _end(plan, old)
+        # Each of several charts shows only its own stretch of time.
+        drawn = [each.tasks[key] for each in (plan, old or plan) for _, key, _ in own if key in each.tasks]
+        end = _end(plan, old) if top + size >= len(keys) else float(max(slot.finish for slot in drawn))
+        begin = float(min(slot.start for slot in drawn)) if top else 0
+        begin, end = max(0, begin - (end - begin) / 50), end + ((end - begin) / 50 or 1)
         for name, time, colour in (*_marks(plan), *[("Now", float(plan.now or 0), "#1e293b")] * bool(plan.now)):
-            if time <= end:
+            if begin <= time <= end:
                 axes.axvline(time, color=colour, linestyle="--", linewidth=1.2, label=name)
-        axes.set(xlim=(0, end), ylim=(top + len(own) - 0.3, top - 0.7))
+        axes.set(xlim=(begin, end), ylim=(top + len(own) - 0.3, top - 0.7))
         axes.tick_params(axis="y", length=0)
         time_axis(axes, project.calendar)
         legend(figure)

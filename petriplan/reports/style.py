@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from controller.workflow.calendar import Calendar
+from controller.workflow.project import Project
 from petri.numbers import exact
 from petri.storage import printable
 from petriplan.text.tables import shortened
@@ -21,6 +22,12 @@ WORK, LIGHT, ALARM, PROMISE, GREY = "#2f6db3", "#b9d3ee", "#c2410c", "#15803d", 
 def label(text: str, most: int = 44) -> str:
     """Text that Matplotlib shows as typed: it would read dollar signs as mathematics."""
     return shortened(" ".join(printable(text).split()), most).replace("$", r"\$")
+
+
+def task_label(project: Project, key: str) -> str:
+    """A task's name. A number that is its id goes before it, as planners refer to tasks by those."""
+    name = project.tasks[key].name
+    return label(key if not name else f"{key} {name}" if any(letter.isdigit() for letter in key) else name)
 
 
 def new_chart(height: float, rows: int = 1, columns: int = 1) -> tuple[Figure, list[Axes]]:

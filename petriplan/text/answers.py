@@ -30,10 +30,18 @@ def when(project: Project, time: Number) -> str:
     return f"on {day(project, time)}" if project.calendar else f"at time {amount(time)}"
 
 
+def no_plan_lines(project: Project, plan: Plan) -> list[str]:
+    """Why there is no plan."""
+    lines = ["No plan exists."] * (plan.status == "infeasible") + [sentence(plan.reason)]
+    if plan.earliest_finish is not None and project.calendar:
+        lines.append(f"Times are in working days; that finish is on {day(project, plan.earliest_finish)}.")
+    return lines
+
+
 def plan_answer(project: Project, plan: Plan) -> str:
     """When the plan ends, what it costs, and what it promises."""
     if not plan.found:
-        return ("No plan exists. " if plan.status == "infeasible" else "") + sentence(plan.reason)
+        return " ".join(no_plan_lines(project, plan))
     finish = plan.makespan or max(slot.finish for slot in plan.tasks.values())
     cost = f" and costs {float(plan.cost or 0):,.10g}" if project.has_costs else ""
     parts = [f"The {'repaired plan' if plan.repair else 'project'} finishes {when(project, finish)}{cost}."]

@@ -11,9 +11,9 @@ from petri.numbers import shown
 from petri.storage import printable
 from petriplan.context import changed
 from petriplan.formats.dating import date_text
-from petriplan.text.answers import day
+from petriplan.text.answers import day, no_plan_lines
 from petriplan.text.repairs import repair_lines, some
-from petriplan.text.tables import can_show, fact_lines, screen_width, sentence, shortened, table_lines
+from petriplan.text.tables import can_show, fact_lines, screen_width, shortened, table_lines
 from robust.methods import BUFFERING
 
 _NARROWEST, _WIDEST = 16, 64
@@ -28,9 +28,7 @@ def plan_lines(project: Project, plan: Plan) -> list[str]:
     """The title, the tasks and the summary."""
     notes = [f"Note: {note}." for note in plan.notes or ()]
     if not plan.found:
-        lines = ["No plan exists."] * (plan.status == "infeasible") + [sentence(plan.reason)]
-        if plan.earliest_finish is not None and project.calendar:
-            lines.append(f"Times are in working days; that finish is on {day(project, plan.earliest_finish)}.")
+        lines = no_plan_lines(project, plan)
         if plan.earliest_finish is not None and len(plan.conflict or ()) > 1:
             lines.append(f"These limits conflict: {'; '.join(plan.conflict or ())}.")
         return lines + notes

@@ -34,8 +34,12 @@ def curve_table(curve: Tradeoff) -> tuple[list[str], list[list[str]]]:
     if any(point.objective not in (point.cost, point.makespan) for point in curve.points):
         columns["Objective"] = [point.objective for point in curve.points]
     cells = [["" if value is None else shown(value) for value in row] for row in zip(*columns.values(), strict=True)]
-    steps = zip(cells, [None, *curve.points], curve.points, strict=False)
-    return [*columns, "Change"], [[*row, change_text(before, point)] for row, before, point in steps]
+    dated = any(point.plan.finish_date for point in curve.points)
+    rows = [
+        [*row, *[(point.plan.finish_date or "")[:10]] * dated, change_text(before, point)]
+        for row, before, point in zip(cells, [None, *curve.points], curve.points, strict=False)
+    ]
+    return [*columns, *["Planned finish"] * dated, "Change"], rows
 
 
 def print_tradeoff(curve: Tradeoff) -> None:

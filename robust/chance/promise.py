@@ -144,7 +144,7 @@ def _promised(buffering: Buffering, base: Plan, promise: Promise, run: Run) -> P
 
 def promised_plan(question: Question, promise: Promise, run: Run) -> Plan:
     """The plan with the earliest promise that is found, or the cheapest whose promise meets the deadline."""
-    buffering, run = Buffering(question, promise, "auto"), replace(run, options={})
+    buffering, run = Buffering(question, promise, "confidence"), replace(run, options={})
     cheapest = question.goal == "cost" and buffering.chooses
     share, tried = run.nominal / (4 if cheapest and question.net.project.deadline is not None else 1), []
     for padding in _PADDINGS if cheapest else ():

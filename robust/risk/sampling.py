@@ -69,7 +69,11 @@ class Uncertainty:
         atoms += [1 for each in stated.values() if each and each.family == "poisson"]
         atoms += [value for column in (scenarios.durations.values() if scenarios else ()) for value in column]
         self._atoms = {*atoms, *(mode.duration for mode in chosen), *(risk.delay for _, risk, _ in self.risks)}
-        self._lows, self._widths, self._others = self.nominal[:, None].copy(), np.zeros((len(at), 1)), list(self.columns)
+        self._lows, self._widths, self._others = (
+            self.nominal[:, None].copy(),
+            np.zeros((len(at), 1)),
+            list(self.columns),
+        )
         for task, marginal in self.marginals.items():
             low, high = marginal.values[0], marginal.values[-1]
             if marginal.family != "uniform" or low < 0 or task in self.correlated or self.keys[task] in state.begun:
@@ -112,7 +116,11 @@ class Uncertainty:
             if task in self.columns:
                 row[:] = self.columns[task][futures]
             else:
-                row[:] = self.marginals[task].quantiles(linked[task]) if task in linked else self.marginals[task].draw(rng, row)
+                row[:] = (
+                    self.marginals[task].quantiles(linked[task])
+                    if task in linked
+                    else self.marginals[task].draw(rng, row)
+                )
             if self.offsets[task] or self.scales[task] != 1:
                 row[:] = self.offsets[task] + self.scales[task] * row
         shape, family = (len(self.rises), count), self.beliefs.family

@@ -13,7 +13,6 @@ import numpy as np
 from petri.kernels import Array
 from robust.orders import Wait
 
-
 _EXTRA_ARCS = 4
 
 
@@ -69,7 +68,9 @@ class Flows:
     def __init__(self, network: Network, prices: Prices, durations: Array) -> None:
         finishes, crashable, origin = 2 * prices.tasks + 1, np.flatnonzero(prices.crash_limit), len(network.low)
         shortest = np.maximum(durations - prices.crash_limit[:, None], 0)
-        arcs = _reduced(network, shortest, {*finishes.tolist(), *(2 * crashable).tolist(), *(2 * crashable + 1).tolist()})
+        arcs = _reduced(
+            network, shortest, {*finishes.tolist(), *(2 * crashable).tolist(), *(2 * crashable + 1).tolist()}
+        )
         ends = [*((finish, origin) for finish in finishes), *((2 * task, 2 * task + 1) for task in crashable), *arcs]
         nodes = np.unique(ends, return_inverse=True)[1].reshape(-1, 2).astype(np.int32)
         # The solver needs whole numbers, and its total cost must fit in 63 bits.
@@ -80,7 +81,10 @@ class Flows:
         endless = np.full(len(arcs), np.abs(early).sum() + spans.sum() + 1)
         capacities = np.concatenate([spans, np.rint(prices.crash_price[crashable] * self.money), endless])
         self.arcs = np.ascontiguousarray(nodes[:, 0]), np.ascontiguousarray(nodes[:, 1]), capacities.astype(np.int64)
-        self.supplies = np.append(nodes[: len(finishes), 0], nodes[0, 1]), np.append(early, -early.sum()).astype(np.int64)
+        self.supplies = (
+            np.append(nodes[: len(finishes), 0], nodes[0, 1]),
+            np.append(early, -early.sum()).astype(np.int64),
+        )
         self.gains = np.vstack([np.zeros((len(finishes), durations.shape[1])), durations[crashable], *arcs.values()]).T
         self.early = prices.early
         self.longest = durations.sum(axis=0).max() + network.low.max() + sum(abs(float(w.gap)) for w in network.waits)

@@ -58,8 +58,7 @@ def awkward_page():
 def test_names_stay_text():
     page = Page(awkward_page())
     assert not {"img", "script"} & set(page.tags)
-    assert page.texts.count(AWKWARD) >= 4
-    assert f"a {AWKWARD}" in page.texts
+    assert page.texts.count(AWKWARD) >= 6
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs the Chromium browser")

@@ -72,7 +72,7 @@ class Flows:
             network, shortest, {*finishes.tolist(), *(2 * crashable).tolist(), *(2 * crashable + 1).tolist()}
         )
         ends = [*((finish, origin) for finish in finishes), *((2 * task, 2 * task + 1) for task in crashable), *arcs]
-        nodes = np.unique(ends, return_inverse=True)[1].reshape(-1, 2).astype(np.int32)
+        nodes = np.unique(np.array(ends), return_inverse=True)[1].reshape(-1, 2).astype(np.int32)
         # The solver needs whole numbers, and its total cost must fit in 63 bits.
         total = 2 * np.abs(prices.early).sum() + prices.late.sum() + prices.crash_price.max()
         self.money = 10.0 ** np.floor(np.log10(2.0**30 / (total or 1)))

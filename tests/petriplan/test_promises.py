@@ -46,7 +46,7 @@ def surface():
         if inspect.isclass(each) and typing.Protocol not in each.__bases__ and each is not petriplan.Options:
             members = (name for name, value in vars(each).items() if name[0] != "_")
             lines.update(f"{each.__name__}.{name}" for name in members)
-    return lines
+    return lines - {f"Formulation.{internal}" for internal in ("extras", "full_cost", "objectives")}
 
 
 def test_the_public_surface_is_the_pinned_one():

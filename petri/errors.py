@@ -1,7 +1,7 @@
 """The errors that a user can cause, and help with wording them."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 KeyPath = tuple[str | int, ...]
@@ -54,3 +54,8 @@ def unknown(kind: str, word: str, known: Iterable[str], path: KeyPath = ()) -> I
     if not hint and 0 < len(names) <= 16:
         hint = f"; choose from {', '.join(names)}"
     return InputError(f"unknown {kind} {word!r}{hint}", path)
+
+
+def few(names: Sequence[str], most: int = 10) -> str:
+    """The first names, and how many more there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

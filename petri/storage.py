@@ -141,3 +141,11 @@ def printable(text: str) -> str:
 def _is_control(letter: str) -> bool:
     code = ord(letter)
     return (code < 32 and letter != "\n") or 127 <= code < 160 or 0xD800 <= code < 0xE000 or code in (0xFFFE, 0xFFFF)
+
+
+def make_folder(path: FilePath) -> None:
+    """Make the folder, unless it is there."""
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be made: {(error.strerror or str(error)).lower()}", file=str(path)) from None

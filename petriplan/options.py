@@ -16,20 +16,20 @@ from controller.program.specifications import own_specifications
 from controller.workflow.project import Project
 from controller.workflow.tasks import Deviation, DeviationLike
 from petri.errors import InputError, UnsupportedError, unknown
-from petri.numbers import Number, not_negative, ratio, whole
+from petri.numbers import Number, not_negative, whole
 from petri.records import jsonable
 from petri.storage import FilePath
+from petriplan.arguments import PerTask, amounts_by_task, chance, per_task, rule_named, time_in
 from petriplan.formats.scenario_file import ScenarioSource, load_scenarios
-from petriplan.formats.times import iso_date
+from petriplan.formats.times import any_date
 from robust.budgets import CostBudget, TaskBudget
 from robust.guarantee.specification import Guarantee
 from robust.methods import BUFFERING, METHODS
-from robust.risk.beliefs import RULES, Beliefs, Promise, StepChance, parse_family
+from robust.risk.beliefs import Beliefs, Promise, StepChance, parse_family
 from robust.timecost.criticality import COST_MODELS, CriticalCostBudget
 from robust.timecost.slack import DEFAULT_THRESHOLD
 
 DEFAULT_TIME_LIMIT = 60
-PerTask = Number | Mapping[str, Number]
 _METHOD_OPTIONS = ("solver", "export", "gap", "iterations", "rule")
 QUESTION = (
     "deadline",
@@ -48,48 +48,6 @@ QUESTION = (
     "rule",
     "distribution",
 )
-
-
-def _amounts(given: PerTask, name: str) -> PerTask:
-    if not isinstance(given, Mapping):
-        return not_negative(given, name)
-    amounts = {key: not_negative(value, name) for key, value in given.items()}
-    return amounts["*"] if list(amounts) == ["*"] else amounts
-
-
-def chance(given: Number | str, name: str, certain: bool = False) -> Number:
-    """A probability, perhaps written as "90%". Only with `certain` may it be 0 or 1."""
-    percent = isinstance(given, str) and given.strip().endswith("%")
-    value = ratio(not_negative(str(given).strip()[:-1] if percent else given, name), 100 if percent else 1)
-    if value > 1 or (value in (0, 1) and not certain):
-        raise InputError(f"must lie between 0 and 1, such as 0.9 or 90%, not {given}", (name,))
-    return value
-
-
-def time_in(project: Project, given: Number | str | date, name: str, finish: bool) -> Number:
-    """An option's time, which may be a date of the project's calendar."""
-    from petriplan.formats.dating import time_from
-
-    try:
-        return not_negative(time_from(given, project.calendar, finish), name)
-    except InputError as error:
-        raise InputError(error.cause, (name,)) from None
-
-
-def _rule(name: str) -> str:
-    spellings = {rule.lower().replace("*", sign): rule for rule in RULES for sign in ("*", "")}
-    if name.lower() not in spellings:
-        raise unknown("rule", name, RULES)
-    return spellings[name.lower()]
-
-
-def per_task(given: PerTask | None, project: Project, name: str) -> dict[str, Number]:
-    """An amount for each task, from one number or from numbers by id with "*" for the rest. The default is 0."""
-    amounts = _amounts(given or 0, name)
-    named = amounts if isinstance(amounts, Mapping) else {"*": amounts}
-    for key in named.keys() - project.tasks.keys() - {"*"}:
-        raise unknown("task", key, project.tasks, (name,))
-    return {key: named.get(key, named.get("*", 0)) for key in project.tasks}
 
 
 @dataclass(frozen=True)
@@ -169,10 +127,10 @@ class Options:
         return Options(**{name: value for name, value in given.items() if value is not None})
 
     def __post_init__(self) -> None:
-        self._read("deadline", lambda value: str(value) if iso_date(value) else not_negative(value, "deadline"))
+        self._read("deadline", lambda value: str(value) if any_date(value) else not_negative(value, "deadline"))
         for name in ("confidence", "step_confidence", "stability"):
             self._read(name, partial(chance, name=name, certain=name == "stability"))
-        self._read("rule", _rule)
+        self._read("rule", rule_named)
         self._read("distribution", lambda text: parse_family(text) and text)
         if self.stability is not None and self.confidence is None:
             raise InputError("has no effect without a confidence", ("stability",))
@@ -180,7 +138,7 @@ class Options:
             self._read(name, partial(not_negative, name=name))
         for name in ("duration_deviation", "cost_deviation"):
             self._read(name, Deviation.parse)
-        self._read("task_gamma", partial(_amounts, name="task_gamma"))
+        self._read("task_gamma", partial(amounts_by_task, name="task_gamma"))
         for name in ("seed", "project_gamma", "iterations"):
             self._read(name, partial(whole, name=name, least=0))
         self._read("workers", lambda value: whole(value, "workers", 1, 1024))

@@ -15,9 +15,10 @@ from petri.errors import InputError, UnsupportedError, unknown, warn
 from petri.numbers import Number, exact, not_negative, plain, shown
 from petri.records import jsonable
 from petri.storage import FilePath
+from petriplan.arguments import PerTask, per_task, time_in
 from petriplan.context import about, changed, inherited, load_schedule, refuse_foreign
 from petriplan.files import PlanSource, ProjectSource, load
-from petriplan.options import Options, PerTask, per_task, time_in
+from petriplan.options import Options
 from petriplan.planning import solve
 
 StatusSource = FilePath | Mapping[str, Any]

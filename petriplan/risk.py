@@ -14,9 +14,10 @@ from controller.workflow.supervision import ProjectNet, supervise_project
 from petri.errors import InputError, unknown, warn
 from petri.numbers import Number, common_step, exact, not_negative, plain, whole
 from petri.records import jsonable
+from petriplan.arguments import chance
 from petriplan.context import about, changed, inherited, net_of
 from petriplan.files import PlanSource, ProjectSource, load
-from petriplan.options import Options, chance
+from petriplan.options import Options
 from petriplan.parallel import ExecutorLike, Jobs
 from petriplan.planning import plan_or_load
 from robust.guarantee.certificate import order_violations

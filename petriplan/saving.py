@@ -12,7 +12,6 @@ from controller.workflow.plan import Plan, Slot
 from controller.workflow.project import Project
 from controller.workflow.supervision import supervise_project
 from petri.errors import InputError, unknown, warn
-from petri.files import NET_ENDINGS as NET_FILES
 from petri.files import load_net, save_net
 from petri.net import Net
 from petri.storage import FilePath, check_writable, naming, write_atomically
@@ -20,7 +19,7 @@ from petriplan.context import changed, following, load_schedule, refuse_foreign,
 from petriplan.files import TABLE_ENDINGS, PlanSource, ProjectSource, is_net_file, load
 
 ENDINGS = (".json", ".yaml", ".yml", *TABLE_ENDINGS, ".xml", "")
-NET_ENDINGS = tuple(each for each in NET_FILES if each not in ENDINGS)
+NET_ENDINGS = (".pnml", ".net")
 
 
 def check_target(path: FilePath, endings: tuple[str, ...]) -> str:
@@ -59,10 +58,10 @@ def save(item: Project | Plan | Net, path: FilePath, *, project: ProjectSource |
 
 def _project_bytes(project: Project, ending: str) -> bytes:
     from petriplan.formats.mspdi.writer import mspdi_bytes
-    from petriplan.formats.tables.grid import table_bytes
+    from petriplan.formats.tables.output import table_bytes
     from petriplan.formats.tables.writer import project_sheets
     from robust.orders import waits
-    from robust.timecost.slack import start_windows
+    from robust.windows import start_windows
 
     if ending != ".xml":
         return table_bytes(project_sheets(project), ending)
@@ -78,7 +77,7 @@ def _project_bytes(project: Project, ending: str) -> bytes:
 
 def _save_plan(plan: Plan, project: Project | None, path: FilePath, ending: str) -> None:
     from petriplan.formats.mspdi.writer import mspdi_bytes
-    from petriplan.formats.tables.grid import table_bytes
+    from petriplan.formats.tables.output import table_bytes
     from petriplan.formats.tables.writer import plan_summary, plan_table
 
     if ending == ".xml":
@@ -106,7 +105,7 @@ def _differences(before: Any, after: Any) -> Iterator[str]:
 
 def _warn_of_losses(project: Project, written: bytes, path: FilePath) -> None:
     """What is lost is found by reading the file back, so no loss can be overlooked."""
-    from petriplan.formats.outline import few
+    from petri.errors import few
     from petriplan.formats.project_file import project_to_dict
     from petriplan.formats.tables.reader import log
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from petri.errors import InputError
-from petri.storage import FilePath, write_atomically
+from petri.storage import FilePath, make_folder, write_atomically
 from petriplan.files import load
 from petriplan.saving import ENDINGS, check_target, save
 
@@ -22,10 +22,7 @@ def init(path: FilePath | None = None, *, examples: bool = False) -> list[Path]:
         if each.exists():
             raise InputError("already exists; choose another name", file=str(each))
     if examples:
-        try:
-            target.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot be made: {(error.strerror or '').lower()}", file=str(target)) from None
+        make_folder(target)
     for source, each in zip(sources, written, strict=True):
         if examples or check_target(each, ENDINGS[:-1]) in (".yaml", ".yml"):
             write_atomically(each, source.read_bytes())

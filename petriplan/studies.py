@@ -98,7 +98,7 @@ def _value(text: str) -> Any:
 
 
 def _saved_rows(path: Path) -> dict[str, Row]:
-    from petriplan.formats.tables.grid import unescaped
+    from petriplan.formats.tables.output import unescaped
 
     if not path.exists() or not path.stat().st_size:
         return {}
@@ -191,7 +191,7 @@ def _loaded(projects: Any) -> Iterable[tuple[str, Project | InputError]]:
 
 
 def _work(jobs: Mapping[str, _Job], rows: dict[str, Row], output: FilePath | None, pool: Jobs) -> str | None:
-    from petriplan.formats.tables.grid import table_bytes
+    from petriplan.formats.tables.output import table_bytes
 
     def save() -> float:
         """The time before which another save is not worth its cost."""

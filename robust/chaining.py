@@ -12,9 +12,9 @@ from controller.workflow.plan import Pair, Plan
 from controller.workflow.supervision import ProjectNet
 from petri.kernels import Array, compiled, interpreted
 from robust import chaining_kernel as kernel
-from robust.guarantee.overloading import finished_before
-from robust.orders import Share, task_list, waits
-from robust.timecost.slack import own_windows
+from robust.orders import task_list, waits, without_implied
+from robust.sharing import Share
+from robust.windows import own_windows
 
 _BURST_SECONDS = 0.02
 _MOVES_PER_PAIR = 30
@@ -96,13 +96,3 @@ class OrderSearch:
             compiled(kernel.anneal)(self.chains, room, lists, scores, moves, allowances)
             done += burst
         return scores[1], lists[1]
-
-
-def without_implied(net: ProjectNet, order: Sequence[Pair]) -> tuple[Pair, ...]:
-    """The pairs that neither the links nor the other pairs imply."""
-    at = {key: index for index, key in enumerate(net.project.tasks)}
-    before, implied = finished_before(len(at), waits(net, order)), finished_before(len(at), waits(net))
-    for first, second, gap in waits(net, order):
-        if gap >= 0 and not second % 2:
-            implied[second // 2] |= before[first // 2]
-    return tuple((a, b) for a, b in dict.fromkeys(order) if not implied[at[b]] >> at[a] & 1)

@@ -1,13 +1,12 @@
-"""Orders on tasks, and what can overlap under them. Task `t` starts at event `2t` and finishes at `2t + 1`."""
+"""Links and orders as waits between events. Task `t` starts at event `2t` and finishes at `2t + 1`."""
 
 import heapq
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from controller.program.pools import limit_label, quota_label
 from controller.workflow.plan import Pair
-from controller.workflow.supervision import Limit, ProjectNet
+from controller.workflow.supervision import ProjectNet
 from petri.errors import UnsupportedError
 from petri.numbers import Number
 
@@ -20,26 +19,15 @@ class Wait(NamedTuple):
     gap: Number
 
 
-class Share(NamedTuple):
-    """A control place whose tokens tasks hold only while they run, and what each task holds in each mode."""
-
-    limit: Limit
-    demands: list[dict[str, int]]
-
-    def capacity(self, hired: Mapping[str, int]) -> int:
-        """The tokens, with these hires."""
-        return self.limit.place.tokens + self.limit.place.unit * hired.get(self.limit.resource or "", 0)
-
-
 def waits(net: ProjectNet, order: Iterable[Pair] = ()) -> list[Wait]:
     """The links without their maximal lags, and the order's pairs."""
-    at = {key: 2 * index for index, key in enumerate(net.plant.tasks)}
+    number, at = net.plant.number, net.plant.positions
     links = [
-        Wait(at[first.task] + (first.end == "F"), at[second.task] + (second.end == "F"), gap)
+        Wait(number(first), number(second), gap)
         for first, second, gap, _, task, _ in net.plant.time_limits
         if first and second and second.task == task
     ]
-    return links + [Wait(at[before] + 1, at[after], 0) for before, after in order]
+    return links + [Wait(2 * at[before] + 1, 2 * at[after], 0) for before, after in order]
 
 
 def maximal_lags(net: ProjectNet) -> list[str]:
@@ -86,59 +74,33 @@ def refuse_rings(net: ProjectNet, who: str) -> None:
         raise UnsupportedError(f"{who} cannot honour links with negative lags that form a cycle")
 
 
-def shares(net: ProjectNet, who: str) -> list[Share]:
-    """The control places that an order can protect. One that depends on more than what overlaps is refused."""
-    found = []
-    for limit in net.limits:
-        effect = limit.place.effect
-        taken = [
-            {
-                name: (-effect(mode.start), -effect(mode.start) - effect(mode.finish))
-                for name, mode in task.modes.items()
-            }
-            for task in net.plant.tasks.values()
-        ]
-        amounts = [pair for modes in taken for pair in modes.values()]
-        if all(0 <= running <= done for running, done in amounts):
-            continue  # Only the choice of modes matters to it.
-        for quota in limit.quotas:
-            raise UnsupportedError(f"{who} cannot honour {quota_label(limit, quota)}")
-        if limit.changes or limit.offers:
-            raise UnsupportedError(f"{who} cannot honour {limit_label(limit)}, because it varies over time")
-        if any(done or running < 0 for running, done in amounts):
-            raise UnsupportedError(f"{who} cannot honour {limit_label(limit)}, which limits more than running tasks")
-        demands = []
-        for task, modes in zip(net.project.tasks.values(), taken, strict=True):
-            lasting = (mode for mode in task.modes if mode.duration or mode.overrun or mode.distribution)
-            demands.append(dict.fromkeys(modes, 0) | {mode.name: modes[mode.name][0] for mode in lasting})
-        found.append(Share(limit, demands))
-    return found
+def members(mask: int) -> Iterator[int]:
+    """The tasks in a set that is held as a bit mask."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
 
 
-def heaviest_overlap(given: Iterable[Wait], demands: Sequence[int]) -> list[int]:
-    """The tasks of greatest total demand of which none waits for the finish of another.
-
-    By Dilworth's theorem they form the least cut of a flow in which finished tasks pass their tokens on.
-    """
-    import numpy as np
-    from ortools.graph.python.max_flow import SimpleMaxFlow
-
-    source, sink, endless = 2 * len(demands), 2 * len(demands) + 1, sum(demands) + 1
-    arcs = [(first, second, endless) for first, second, gap in given if gap >= 0]
-    for task, demand in enumerate(demands):
-        arcs += [(2 * task, 2 * task + 1, endless), (source, 2 * task + 1, demand), (2 * task, sink, demand)]
-    flow = SimpleMaxFlow()
-    flow.add_arcs_with_capacity(*np.array(arcs, dtype=np.int64).T)
-    flow.solve(source, sink)
-    side = set(flow.get_source_side_min_cut())
-    return [task for task, demand in enumerate(demands) if demand and 2 * task + 1 in side and 2 * task not in side]
+def finished_before(size: int, given: Sequence[Wait]) -> list[int]:
+    """For each task, those that surely finish before it starts."""
+    incoming: list[list[int]] = [[] for _ in range(2 * size)]
+    for first, second, gap in given:
+        if gap >= 0:
+            incoming[second].append(first)
+    before = [0] * (2 * size)
+    for event in in_sequence(size, given) or ():
+        before[event] = before[event - 1] | 1 << event // 2 if event % 2 else 0
+        for first in incoming[event]:
+            before[event] |= before[first]
+    return before[::2]
 
 
-def idle_limits(net: ProjectNet, who: str) -> list[str]:
-    """The labels of the renewable limits, if the links alone keep them all. Any that is scarce is refused."""
-    links, found = waits(net), shares(net, who)
-    for share in found:
-        most = [max(modes.values()) for modes in share.demands]
-        if sum(most[task] for task in heaviest_overlap(links, most)) > share.capacity({}):
-            raise UnsupportedError(f"{who} cannot honour {limit_label(share.limit)}: it needs tasks never to queue")
-    return [limit_label(share.limit) for share in found]
+def without_implied(net: ProjectNet, order: Sequence[Pair]) -> tuple[Pair, ...]:
+    """The pairs that neither the links nor the other pairs imply."""
+    at = net.plant.positions
+    before, implied = finished_before(len(at), waits(net, order)), finished_before(len(at), waits(net))
+    for first, second, gap in waits(net, order):
+        if gap >= 0 and not second % 2:
+            implied[second // 2] |= before[first // 2]
+    return tuple((a, b) for a, b in dict.fromkeys(order) if not implied[at[b]] >> at[a] & 1)

@@ -9,7 +9,6 @@ from controller.program.grid import choose_grid
 from controller.program.pools import as_allowance, as_pool, as_requirement, limit_label, quota_label, tokens_taken
 from controller.program.problem import Lag, Objective, Pool, Problem, Row
 from controller.program.profile import Profile
-from controller.workflow.plant import Event
 from petri.errors import UnsupportedError
 from petri.numbers import Number, common_step, magnitude, ratio
 
@@ -123,11 +122,7 @@ class _Compiler:
                 self.high[each.index] = max(0, self.grid.up(most))
 
     def add_time_limits(self) -> None:
-        position = {key: 2 * index for index, key in enumerate(self.model.lengths)}
-
-        def variable(event: Event) -> int:
-            return position[event.task] + (event.end == "F")
-
+        variable = self.model.net.plant.number
         for first, second, gap, *_ in self.time_limits:
             if first is not None and second is not None:
                 self.lags.append(Lag(variable(first), variable(second), self.grid.up(gap)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from controller.linear import Expression, total
@@ -56,6 +57,15 @@ class Plant:
     net: Net
     tasks: Mapping[str, TaskNodes]
     time_limits: tuple[TimeLimit, ...]
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        """Each task's position."""
+        return {key: index for index, key in enumerate(self.tasks)}
+
+    def number(self, event: Event) -> int:
+        """Task `t` starts at event `2t` and finishes at `2t + 1`."""
+        return 2 * self.positions[event.task] + (event.end == "F")
 
     def meaning(self, term: Term) -> Expression[Term]:
         """A project's term as tokens and firing counts of this net."""

@@ -10,9 +10,8 @@ from petri.errors import InputError, KeyPath, unknown
 from petri.numbers import Number, exact, plain, ratio
 from petriplan.formats.project_schema import CalendarEntry
 from petriplan.formats.schema import validated
-from petriplan.formats.times import Units, iso_date, parse_duration
+from petriplan.formats.times import DAYS, Units, any_date, iso_date, parse_duration
 
-DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 # Keys that hold a time, and whether a plain date there means the end of that day.
 _MOMENTS = {"release": False, "from": False, "start": False, "deadline": True, "due": True, "to": True}
 _MOMENTS |= {"finish": True, "now": True}
@@ -99,7 +98,7 @@ def calendar_to_dict(calendar: Calendar) -> dict[str, Any]:
 
 def time_from(value: Any, calendar: Calendar | None, finish: bool) -> Any:
     """The project's time, if the value is a date. A start before the calendar's is time 0."""
-    if (moment := iso_date(value)) is None:
+    if (moment := any_date(value)) is None:
         return value
     if calendar is None:
         raise InputError("a date needs a calendar: add `calendar: {start: ...}` to the project, or give --start")

@@ -8,7 +8,7 @@ from typing import Any
 
 from controller.program.paths import least_times
 from controller.workflow.calendar import Calendar
-from petri.errors import InputError, warn
+from petri.errors import InputError, few, warn
 from petri.numbers import Number, exact, ratio
 from petriplan.formats.times import Span
 
@@ -69,11 +69,6 @@ def nest(items: Sequence[Item]) -> None:
         stack.append(item)
         if len(stack) > DEEPEST_OUTLINE:
             raise InputError(f"the outline is more than {DEEPEST_OUTLINE} levels deep", line=item.line)
-
-
-def few(names: Sequence[str], most: int = 5) -> str:
-    """The first names, and how many more there are."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 class Outline:

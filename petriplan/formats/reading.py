@@ -8,7 +8,7 @@ from controller.workflow.project import Project
 from controller.workflow.resources import Resource
 from petri.errors import InputError, unknown
 from petri.numbers import Number, not_negative
-from petriplan.formats.times import iso_date
+from petriplan.formats.times import any_date
 
 UNLIMITED = "unlimited"
 
@@ -27,7 +27,7 @@ class Reading:
         if self.date_order not in (None, "dmy", "mdy"):
             raise unknown("order", str(self.date_order), ("dmy", "mdy"), ("date_order",))
         try:
-            start = iso_date(self.start)
+            start = any_date(self.start)
         except InputError as error:
             raise InputError(error.cause, ("start",)) from None
         if start is None and self.start is not None:

@@ -19,7 +19,8 @@ def load_scenarios(source: ScenarioSource, project: Project) -> Scenarios:
     if isinstance(source, list | tuple):
         headers = list(dict.fromkeys(key for each in source for key in each))
         return _checked(headers, [(None, [each.get(key, "") for key in headers]) for each in source], project)
-    from petriplan.formats.tables.grid import Decimals, read_sheets
+    from petriplan.formats.tables.decimals import Decimals
+    from petriplan.formats.tables.grid import read_sheets
 
     def score(cells: Sequence[str]) -> int:
         return sum(cell.strip() in project.tasks or cell.strip().lower() == "probability" for cell in cells)
@@ -29,7 +30,6 @@ def load_scenarios(source: ScenarioSource, project: Project) -> Scenarios:
         sheet = next(iter(read_sheets(path, score)), None)
         if sheet is None or not sheet.rows:
             raise InputError("there are no scenarios")
-        # Rows of numbers can look like a header where ids are numbers, so only a row of text is a title.
         top = next((at for at, row in enumerate(sheet.rows[:50]) if score(row.cells)), 0)
         decimals = Decimals((cell for row in sheet.rows[top + 1 :] for cell in row.cells), sheet.separator, str(path))
         rows = [(row.line, [decimals.plain(cell).strip() for cell in row.cells]) for row in sheet.rows[top + 1 :]]
@@ -38,7 +38,11 @@ def load_scenarios(source: ScenarioSource, project: Project) -> Scenarios:
 
 def _checked(headers: list[str], rows: Sequence[tuple[int | None, list[Any]]], project: Project) -> Scenarios:
     names = [each if each in project.tasks else each.lower() for each in headers]
-    for header, name in zip(headers, names, strict=True):
+    for index, (header, name) in enumerate(zip(headers, names, strict=True)):
+        words = (str(cell) for _, cells in rows for cell in cells[index : index + 1])
+        if name not in (*_LABELS, "probability", *project.tasks) and not any(word[:1].isdigit() for word in words):
+            warn(f"the scenarios' column {header!r} holds no durations, and was not used")
+            continue
         if name not in (*_LABELS, "probability") and name not in project.tasks:
             raise unknown("task", header, project.tasks, ("scenarios",))
         if name and names.count(name) > 1:

@@ -21,7 +21,7 @@ _CLOCK_DAYS = {"minutes": ratio(1, 1440), "hours": ratio(1, 24), "days": 1, "wee
 _PART = r"([0-9.][0-9./]{0,40}(?:e[+-]?[0-9]{1,2})?) ?([^\W\d_]*)\.?"
 _ISO = re.compile(r"\s*\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?\s*", re.ASCII)
 _SHORT_DATE = re.compile(r"(?<![\d./-])(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)(?!\d)", re.ASCII)
-_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
 class Units(NamedTuple):
@@ -90,7 +90,7 @@ def day_comes_first(texts: Iterable[str]) -> bool:
     for text in dict.fromkeys(texts):
         if parts := _SHORT_DATE.search(text):
             first, second, year = int(parts[1]), int(parts[3]), int(parts[4])
-            named = [index for index, name in enumerate(_WEEKDAYS) if name in text.lower()]
+            named = [index for index, name in enumerate(DAYS) if name in text.lower()]
             fits = set()
             for day_first, (day, month) in ((True, (first, second)), (False, (second, first))):
                 try:
@@ -128,3 +128,13 @@ def parse_date(text: str, day_first: bool) -> date:
         if moment != other:
             raise InputError(f"expected a date with day, month and year, such as 2026-01-31, not {text[:60]!r}")
     return moment.date() if moment.time() == datetime.min.time() else moment
+
+
+def any_date(value: object) -> date | None:
+    """A date in any spelling that can be read only one way; None for what does not look like a date."""
+    if not isinstance(value, str) or not re.search(r"\d[./-]\d+[./-]\d|(?i:[a-z]{3}.*\d{4})", value[:60]):
+        return iso_date(value)
+    try:
+        return iso_date(value) or parse_date(value.strip(), day_comes_first([value]))
+    except InputError as error:
+        raise InputError(error.cause.replace("give --date-order dmy or mdy", "write it like 2027-03-31")) from None

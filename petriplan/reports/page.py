@@ -13,9 +13,8 @@ from controller.workflow.plan import Plan
 from controller.workflow.project import Project
 from controller.workflow.supervision import supervise_project
 from petri.drawing import net_to_dot
-from petri.errors import InputError
 from petri.rendering import render
-from petri.storage import FilePath, printable, write_atomically
+from petri.storage import FilePath, make_folder, printable, write_atomically
 from petriplan.context import changed, load_schedule, refuse_foreign
 from petriplan.files import PlanSource, ProjectSource, load
 from petriplan.reports import risk_charts, schedule_charts
@@ -79,10 +78,7 @@ def charts(
     """
     figures = _figures(_as_planned(project, result), result, old)
     if folder is not None:
-        try:
-            Path(folder).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot be made: {(error.strerror or '').lower()}", file=str(folder)) from None
+        make_folder(folder)
         for name, figure in figures.items():
             write_atomically(Path(folder) / f"{name}.svg", picture(figure, "svg"))
             write_atomically(Path(folder) / f"{name}.png", picture(figure, "png"))

@@ -7,12 +7,13 @@ from rich.cells import cell_len
 from controller.planning.diagnosis import listed
 from controller.workflow.plan import Costs, Plan, Slot
 from controller.workflow.project import Project
+from petri.errors import few
 from petri.numbers import shown
 from petri.storage import printable
 from petriplan.context import changed
 from petriplan.formats.dating import date_text
 from petriplan.text.answers import day, no_plan_lines
-from petriplan.text.repairs import repair_lines, some
+from petriplan.text.repairs import repair_lines
 from petriplan.text.tables import can_show, fact_lines, screen_width, shortened, table_lines
 from robust.methods import BUFFERING
 
@@ -150,7 +151,7 @@ def protection_facts(project: Project, plan: Plan) -> dict[str, str]:
         facts["Promise"] = f"{finish}, met in {plan.on_time:.1%} of fresh runs"
         facts["Stability"] = f"{plan.starts_on_time:.1%} of starts keep their planned time"
     if plan.order:
-        facts["Order"] = some([f"{before} before {after}" for before, after in plan.order])
+        facts["Order"] = few([f"{before} before {after}" for before, after in plan.order])
     return facts
 
 

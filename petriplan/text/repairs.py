@@ -1,11 +1,10 @@
 """What a repair changed, and the what-if table."""
 
 from controller.workflow.plan import Plan, Repair
+from petri.errors import few
 from petri.numbers import Number, shown
 from petriplan.replanning import WhatIf
 from petriplan.text.tables import fact_lines, print_table
-
-_MOST_NAMED = 12
 
 
 def signed(amount: Number) -> str:
@@ -13,20 +12,14 @@ def signed(amount: Number) -> str:
     return f"+{shown(amount)}" if amount > 0 else shown(amount)
 
 
-def some(parts: list[str]) -> str:
-    """The first few parts, and how many more there are."""
-    rest = len(parts) - _MOST_NAMED
-    return ", ".join(parts[:_MOST_NAMED]) + (f" and {rest} more" if rest > 0 else "")
-
-
 def repair_facts(repair: Repair) -> dict[str, str]:
     """The changes in words, by kind."""
     facts = {
-        "Moved": some([f"{key} {signed(shift)}" for key, shift in repair.moved.items()]),
-        "New modes": some([f"{key} {old} -> {new}" for key, (old, new) in repair.modes.items()]),
-        "Added": some(list(repair.added)),
-        "Removed": some(list(repair.removed)),
-        "New hires": some([f"{units} x {key}" for key, units in repair.hired.items()]),
+        "Moved": few([f"{key} {signed(shift)}" for key, shift in repair.moved.items()]),
+        "New modes": few([f"{key} {old} -> {new}" for key, (old, new) in repair.modes.items()]),
+        "Added": few(list(repair.added)),
+        "Removed": few(list(repair.removed)),
+        "New hires": few([f"{units} x {key}" for key, units in repair.hired.items()]),
     }
     return {name: text for name, text in facts.items() if text}
 

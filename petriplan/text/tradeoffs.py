@@ -1,7 +1,7 @@
 """A curve as a table."""
 
+from petri.errors import few
 from petri.numbers import Number, shown
-from petriplan.text.repairs import some
 from petriplan.text.tables import print_table
 from petriplan.tradeoffs import Point, Tradeoff
 
@@ -22,7 +22,7 @@ def change_text(before: Point | None, point: Point) -> str:
         hires = ((key, new.hired.get(key, 0)) for key in {**old.hired, **new.hired})
         parts += [f"{units} x {key} hired" for key, units in hires if units != old.hired.get(key, 0)]
         parts = parts or ["another order"]
-    return some(parts + ["not proved best"] * (point.status != "optimal"))
+    return few(parts + ["not proved best"] * (point.status != "optimal"))
 
 
 def curve_table(curve: Tradeoff) -> tuple[list[str], list[list[str]]]:

@@ -15,9 +15,9 @@ from petri.kernels import Array
 from robust.chance.base import Buffering
 from robust.chance.generation import chance_plan, generated
 from robust.chance.timetable import Timetable, with_flows
-from robust.guarantee.overloading import finished_before, members
+from robust.orders import finished_before, members
 from robust.risk.beliefs import Beliefs, StepChance
-from robust.timecost.slack import start_windows
+from robust.windows import start_windows
 
 _END_WEIGHT = 10
 _SCENARIOS = 200

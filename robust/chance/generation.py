@@ -19,10 +19,10 @@ from petri.numbers import Number
 from robust.budgets import CostBudget
 from robust.chance.base import Buffering, Lengths
 from robust.chance.joint import JointChance
-from robust.guarantee.overloading import finished_before, members
-from robust.orders import shares, waits
+from robust.orders import finished_before, members, waits
 from robust.risk.beliefs import StepChance
-from robust.timecost.slack import own_windows, start_windows
+from robust.sharing import shares
+from robust.windows import own_windows, start_windows
 
 _MOST_INTERPRETED = 1000
 _MOST_SUBSETS = 300

@@ -23,12 +23,12 @@ from petri.numbers import exact, plain, ratio
 from robust.chaining import OrderSearch
 from robust.chance.base import Buffering, rounded_up
 from robust.chance.timetable import Timetable, with_flows
-from robust.orders import shares
 from robust.risk import playing_kernel as kernel
 from robust.risk.beliefs import Promise
 from robust.risk.results import summarised
 from robust.risk.sampling import Uncertainty
 from robust.risk.simulation import Simulator, Totals
+from robust.sharing import shares
 
 _ORDER_SCENARIOS = 127
 _STEPS, _BATCH, _BATCHES = 500, 512, 24

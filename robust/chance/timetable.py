@@ -10,13 +10,13 @@ from controller.workflow.plan import Plan
 from petri.errors import UnsupportedError
 from petri.kernels import Array
 from petri.numbers import Number, common_step, exact
-from robust.chaining import without_implied
 from robust.chance.base import Buffering
-from robust.orders import shares
+from robust.orders import without_implied
 from robust.placement import resource_waits
 from robust.risk.execution import Execution
 from robust.risk.sampling import Uncertainty
-from robust.timecost.slack import start_windows
+from robust.sharing import shares
+from robust.windows import start_windows
 
 
 def with_flows(buffering: Buffering, plan: Plan) -> Plan:

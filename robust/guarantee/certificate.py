@@ -9,7 +9,8 @@ from controller.workflow.plan import Pair, Plan
 from controller.workflow.replay import Violation
 from controller.workflow.supervision import ProjectNet
 from petri.numbers import Number, shown
-from robust.orders import Share, heaviest_overlap, in_sequence, shares, waits
+from robust.orders import in_sequence, waits
+from robust.sharing import Share, heaviest_overlap, shares
 
 
 class WorstCase(NamedTuple):

@@ -1,30 +1,8 @@
 """Which tasks the links leave unordered, and the minimal sets of them that overload a limit. Sets are bit masks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from robust.orders import Wait, in_sequence
-
-
-def members(mask: int) -> Iterator[int]:
-    """The tasks in a set."""
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
-
-
-def finished_before(size: int, given: Sequence[Wait]) -> list[int]:
-    """For each task, those that surely finish before it starts."""
-    incoming: list[list[int]] = [[] for _ in range(2 * size)]
-    for first, second, gap in given:
-        if gap >= 0:
-            incoming[second].append(first)
-    before = [0] * (2 * size)
-    for event in in_sequence(size, given) or ():
-        before[event] = before[event - 1] | 1 << event // 2 if event % 2 else 0
-        for first in incoming[event]:
-            before[event] |= before[first]
-    return before[::2]
+from robust.orders import Wait, finished_before, members
 
 
 def unordered(size: int, given: Sequence[Wait]) -> list[int]:

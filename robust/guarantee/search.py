@@ -13,11 +13,12 @@ from controller.program.formulation import Formulation
 from controller.program.specifications import Chosen, CostLimit, Deadline
 from controller.workflow.plan import Pair, Plan
 from petri.numbers import Number
-from robust.chaining import OrderSearch, without_implied
+from robust.chaining import OrderSearch
 from robust.guarantee.certificate import order_violations, overloads
 from robust.guarantee.overloading import unordered
 from robust.guarantee.specification import Guarantee, overruns
-from robust.orders import shares, waits
+from robust.orders import waits, without_implied
+from robust.sharing import shares
 
 _TINY, _SMALL = 10, 45
 # Conditional rows that can be built and searched to some effect in one second.

@@ -12,8 +12,9 @@ from controller.workflow.plan import Pair, Plan
 from petri.errors import InputError
 from petri.numbers import Number, common_step, plain, ratio, sum_of_largest
 from robust.guarantee.certificate import worst_case
-from robust.guarantee.overloading import finished_before, members, minimal_sets, unordered
-from robust.orders import Share, refuse_rings, shares, waits
+from robust.guarantee.overloading import minimal_sets, unordered
+from robust.orders import finished_before, members, refuse_rings, waits
+from robust.sharing import Share, shares
 
 _MOST_EFFORT = 60_000
 
@@ -88,7 +89,7 @@ class _Levels:
         for limit in model.net.plant.time_limits:
             if limit.first and limit.first.end == "F" and not limit.second:
                 model.label = limit.label
-                model.require(self.times[-1][2 * self.keys.index(limit.task) + 1] <= -limit.gap)
+                model.require(self.times[-1][model.net.plant.number(limit.first)] <= -limit.gap)
         model.label = label
 
     def by_mode(self, task: int, amounts: dict[str, Number] | dict[str, int]) -> Linear:

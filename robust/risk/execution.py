@@ -14,7 +14,7 @@ from petri.kernels import Array, compiled
 from robust.orders import Wait, in_sequence
 from robust.placement import execution_waits, placed
 from robust.risk import playing_kernel as kernel
-from robust.timecost.slack import own_windows
+from robust.windows import own_windows
 
 POLICIES = ("railway", "asap")
 

@@ -72,15 +72,15 @@ class Simulator:
         self.has_deadline = project.deadline is not None
         self.due = self.promise if project.deadline is None else float(project.deadline)
         self.cost = float(project.cost_of(plan.tasks, plan.hired, plan.bought))
-        at = {key: 2 * index for index, key in enumerate(project.tasks)}
+        at = net.plant.positions
         self.dues = [
-            (at[key] + 1, float(task.due), float(task.early_cost or 0), float(task.late_cost or 0))
+            (2 * at[key] + 1, float(task.due), float(task.early_cost or 0), float(task.late_cost or 0))
             for key, task in project.tasks.items()
             if task.due is not None
         ]
 
         def index(event: Event | None) -> int | None:
-            return event and at[event.task] + (event.end == "F")
+            return event and net.plant.number(event)
 
         kept = set(self.execution.waits)
         limits = (

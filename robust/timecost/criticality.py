@@ -11,8 +11,10 @@ from controller.workflow.supervision import ProjectNet
 from petri.errors import UnsupportedError
 from petri.numbers import Number, common_step, ratio, shown, sum_of_largest
 from robust.budgets import cost_items, protection
-from robust.orders import idle_limits, refuse_rings, waits
-from robust.timecost.slack import DEFAULT_THRESHOLD, critical_tasks, own_windows, start_windows
+from robust.orders import refuse_rings, waits
+from robust.sharing import idle_limits
+from robust.timecost.slack import DEFAULT_THRESHOLD, critical_tasks
+from robust.windows import own_windows, start_windows
 
 COST_MODELS = ("all", "critical", "critical-first")
 

@@ -19,7 +19,8 @@ from petri.errors import UnsupportedError
 from petri.kernels import Array
 from petri.numbers import Number, common_step, plain, ratio, sum_of_largest
 from robust.budgets import CostBudget, TaskBudget, cost_items
-from robust.orders import idle_limits, refuse_rings, waits
+from robust.orders import refuse_rings, waits
+from robust.sharing import idle_limits
 from robust.timecost.criticality import CriticalCostBudget
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from controller.workflow.calendar import Calendar
 from controller.workflow.project import Project
 from controller.workflow.validation import check_size
-from petri.errors import InputError, warn
+from petri.errors import InputError, few, warn
 from petri.numbers import Number, ratio
 from petri.storage import FilePath, read_bytes
 from petri.xml import Element, parse_xml
@@ -25,7 +25,7 @@ from petriplan.formats.mspdi.fields import (
     number,
     text,
 )
-from petriplan.formats.outline import Dependency, Item, Outline, few, nest, without
+from petriplan.formats.outline import Dependency, Item, Outline, nest, without
 from petriplan.formats.project_file import project_from_dict
 from petriplan.formats.reading import Reading
 from petriplan.formats.times import Span

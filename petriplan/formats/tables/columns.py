@@ -98,7 +98,7 @@ class Columns:
             meant, rank = (given[simplified(header)], -1) if simplified(header) in given else (meant, rank)
             ranked.setdefault(meant or "", []).append((rank, Column(position, header, unit)))
         self.resources = [column for _, column in ranked.pop("resource", [])]
-        self.ignored = [column for _, column in ranked.pop("ignore", [])]
+        ranked.pop("ignore", None)
         self.unused = [column for _, column in ranked.pop("", [])]
         names = ranked.get("name", [])
         if "id" not in ranked and len(names) > 1 and simplified(names[0][1].header) in ("activity", "task", "job"):

@@ -1,26 +1,22 @@
-"""Rows of text from CSV, TSV and XLSX files, and back."""
+"""Rows of text from CSV, TSV and XLSX files."""
 
 import csv
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, time, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from petri.errors import InputError, warn
-from petri.storage import LARGEST_FILE, FilePath, decode, printable, read_bytes
+from petri.errors import InputError
+from petri.storage import LARGEST_FILE, FilePath, decode, read_bytes
+from petriplan.formats.tables.decimals import Exact
+from petriplan.formats.tables.output import unescaped
 
 MOST_CELLS = 20_000_000
 _SEPARATORS = ",;\t|"
-_FORMULA = re.compile(r"'*\s*[=+\-@]")
-_NUMBER = re.compile(r"\d[\d.,]*\d|[.,]\d+", re.ASCII)
-
-
-class Exact(str):
-    """A cell that a workbook holds as a number, so its point is surely a decimal one."""
 
 
 class Row(NamedTuple):
@@ -55,11 +51,6 @@ def read_sheets(path: FilePath, score: Callable[[Sequence[str]], int]) -> list[S
 
     separator = max(_SEPARATORS, key=merit)
     return [Sheet("", _rows(text, separator), separator)]
-
-
-def unescaped(cell: str) -> str:
-    """The cell without the apostrophe that kept it from acting as a formula."""
-    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
 
 
 def _rows(text: str, separator: str) -> list[Row]:
@@ -118,70 +109,3 @@ def _text(cell: Any) -> str:
     if isinstance(value, str):
         return "  " * int(cell.alignment.indent if cell.has_style else 0) + value
     return Exact(f"{value * 100:.15g}%" if "%" in (cell.number_format or "") else f"{value:.15g}")
-
-
-class Decimals:
-    """Which of point and comma is the decimal mark, as shown by the numbers in which only one reading fits."""
-
-    def __init__(self, cells: Iterable[str], separator: str, source: str) -> None:
-        marks, doubtful = set(), None
-        for number in (n for cell in cells if not isinstance(cell, Exact) for n in _NUMBER.findall(cell)):
-            if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", number):
-                doubtful = number if doubtful is None or "," in number else doubtful
-            elif signs := re.findall(r"[.,]", number):
-                marks.add(signs[-1] if signs.count(signs[-1]) == 1 else ".,"[signs[-1] == "."])
-        self.mark = min(marks) if len(marks) == 1 else "," if separator == ";" else "."
-        if doubtful and len(marks) != 1 and (self.mark == "," or "," in doubtful):
-            warn(f"{source}: {doubtful} could be a decimal or thousands, and was read as {self.plain(doubtful)}")
-
-    def plain(self, cell: str) -> str:
-        """The cell with its numbers written with a point and no grouping."""
-
-        def rewritten(found: re.Match[str]) -> str:
-            number = found[0]
-            for group in (mark for mark in ".," if mark != self.mark or number.count(mark) > 1 or {*".,"} <= {*number}):
-                if re.fullmatch(rf"[1-9]\d{{0,2}}(\{group}\d\d\d?)*\{group}\d{{3}}([^\d{group}]\d+)?", number):
-                    return number.replace(group, "").replace(",", ".")
-            return number.replace(",", ".")
-
-        if isinstance(cell, Exact):
-            return cell
-        return _NUMBER.sub(rewritten, re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))", "", cell.replace("\u2212", "-")))
-
-
-def table_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]], ending: str) -> bytes:
-    """Tables, each with its header first, as a workbook or as text. No cell can act as a formula."""
-    if ending == ".xlsx":
-        return _workbook_bytes(sheets)
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t" if ending == ".tsv" else ",")
-    for index, rows in enumerate(sheets.values()):
-        safe = ([f"'{c}" if isinstance(c, str) and _FORMULA.match(c) else c for c in row] for row in rows)
-        writer.writerows([*[[]] * bool(index), *safe])
-    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig", "backslashreplace")
-
-
-def _workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for index, column in enumerate(zip(*rows[:200], strict=False), 1):
-            sheet.column_dimensions[get_column_letter(index)].width = min(
-                50, 3 + max(len(str(c or "")) for c in column)
-            )
-        for number, row in enumerate(rows):
-            cells = [WriteOnlyCell(sheet, printable(value) if isinstance(value, str) else value) for value in row]
-            for cell, value in zip(cells, row, strict=True):
-                if isinstance(value, str):
-                    cell.data_type = "s"
-                if not number:
-                    cell.font = Font(bold=True)
-            sheet.append(cells)
-    book.save(content)
-    return content.getvalue()

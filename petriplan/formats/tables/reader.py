@@ -13,12 +13,12 @@ from typing import Any
 from controller.workflow.calendar import OFFICE_HOURS, Calendar
 from controller.workflow.project import Project
 from controller.workflow.validation import check_size
-from petri.errors import InputError, warn
+from petri.errors import InputError, few, warn
 from petri.numbers import Number, exact
 from petri.storage import FilePath
 from petriplan.formats.dating import calendar_from_dict, calendar_to_dict
 from petriplan.formats.document import Document, from_flow
-from petriplan.formats.outline import Item, Outline, few, nest, without
+from petriplan.formats.outline import Item, Outline, nest, without
 from petriplan.formats.project_file import project_from_dict
 from petriplan.formats.project_schema import ModeKeys
 from petriplan.formats.reading import Reading
@@ -290,6 +290,6 @@ class _Table:
             each for each in sorted(columns.unused) if any(records.raw(row, each).strip() for row in records.rows)
         )
         if unused := [each.header or f"number {each.position + 1}" for each in filled]:
-            warn(f"{self.source}: these columns were not used: {few(unused, 12)}; see --column")
+            warn(f"{self.source}: these columns were not used: {few(unused)}; see --column")
         if idle:
             warn(f"{self.source}: these tasks are not active, and were left out with their links: {few(idle)}")

@@ -10,7 +10,8 @@ from petri.numbers import Number, exact
 from petriplan.formats.reading import Reading
 from petriplan.formats.tables.cells import NOTHING
 from petriplan.formats.tables.columns import TIMED, Column, Columns
-from petriplan.formats.tables.grid import Decimals, Row, Sheet
+from petriplan.formats.tables.decimals import Decimals
+from petriplan.formats.tables.grid import Row, Sheet
 from petriplan.formats.times import Span, Units, day_comes_first, parse_date, parse_duration
 
 T = TypeVar("T")
@@ -60,7 +61,8 @@ class Records:
             if not self.fields.keys() & {"duration", "likely"} or not self.fields.keys() & {"start", "finish"}:
                 raise
             warn(f"{self.source}: the start and finish dates were not used: {error}")
-            self.columns.ignored += [self.fields.pop(name) for name in ("start", "finish") if name in self.fields]
+            for name in ("start", "finish"):
+                self.fields.pop(name, None)
             return self._date_order(stated)
         return self.day_first
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from petri.errors import InputError, unknown, warn
+from petri.errors import InputError, few, unknown, warn
 from petri.numbers import exact, ratio
 from petriplan.formats.document import from_flow
-from petriplan.formats.outline import few
 from petriplan.formats.reading import Reading
 from petriplan.formats.tables.columns import header_score, simplified
-from petriplan.formats.tables.grid import Decimals, Row, Sheet
+from petriplan.formats.tables.decimals import Decimals
+from petriplan.formats.tables.grid import Row, Sheet
 
 _RESOURCE_FIELDS = {
     **dict.fromkeys(("resource", "resourcename", "resources", "name"), "name"),
@@ -95,7 +95,7 @@ def read_resources(rows: Sequence[Row], separator: str, source: str) -> dict[str
         except InputError as error:
             raise InputError(error.cause, ("resources", name), line=line) from None
     if unused := [header for header, field in zip(headers, fields, strict=True) if header and not field]:
-        warn(f"{source}: these columns of the resources were not used: {few(unused, 12)}")
+        warn(f"{source}: these columns of the resources were not used: {few(unused)}")
     return resources
 
 

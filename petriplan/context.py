@@ -14,8 +14,8 @@ from controller.workflow.resumption import resume
 from controller.workflow.state import State
 from controller.workflow.supervision import ProjectNet, supervise_project
 from petri import Net
-from petri.errors import InputError
-from petriplan.files import PlanSource, ProjectSource, load, load_plan
+from petri.errors import InputError, warn
+from petriplan.files import PlanSource, ProjectSource, load_for, load_plan
 
 # Times are saved as floats.
 FLOAT_TOLERANCE = Fraction(1, 10**13)
@@ -62,12 +62,12 @@ def net_of(project: Project, plan: Plan) -> ProjectNet:
     state = State.of(plan)
     known = {key: {mode.name for mode in task.modes} for key, task in project.tasks.items()}
     begun = {key: slot for key, slot in state.begun.items() if slot.mode in known.get(key, ())}
-    return resume(project, replace(state, begun=begun))[0]
+    return resume(project, replace(state, begun=begun), binding=False)[0]
 
 
 def following(project: ProjectSource, plan: PlanSource | None) -> Project:
     """The project; with a plan, as that plan carries it out."""
-    loaded = load(project)
+    loaded = load_for(project, plan)
     if plan is None:
         return loaded
     given = load_schedule(plan)
@@ -93,3 +93,5 @@ def refuse_foreign(project: Project, plan: Plan, source: PlanSource) -> None:
     for violation in replay(net, plan.exact_slots(), plan.hired, plan.bought, FLOAT_TOLERANCE):
         with about(source):
             raise InputError(f"this plan was made for another project, or the project has changed: {violation}")
+    if plan.finish_date and project.calendar and project.dated(plan).finish_date != plan.finish_date:
+        warn("the calendar is not the one that the plan was made with, so the plan's times now fall on other dates")

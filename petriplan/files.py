@@ -69,7 +69,8 @@ def load(
             project = read(source, reading) if reader in _READERS.values() else read(source)
     if reading.start:
         project = replace(project, calendar=replace(project.calendar or Calendar(reading.start), start=reading.start))
-    return reading.with_capacities(project)
+    stated = reading.stated()
+    return replace(reading.with_capacities(project), reading={**project.reading, **stated}) if stated else project
 
 
 def _reader(path: FilePath) -> str:
@@ -94,6 +95,14 @@ def load_plan(source: PlanSource) -> Plan:
     if Path(source).suffix.lower() in (*TABLE_ENDINGS, ".xml"):
         raise InputError("a plan is read back only from JSON or YAML; save it with -o plan.json", file=str(source))
     return read_plan_file(source)
+
+
+def load_for(source: ProjectSource, plan: PlanSource | None, **reading: Any) -> Project:
+    """The project, read as it was for the plan unless `reading` says otherwise."""
+    recorded = {} if plan is None or isinstance(source, Project) else dict(load_plan(plan).reading or {})
+    if isinstance(source, Mapping) or (not isinstance(source, Project) and "table" not in _reader(source)):
+        recorded = {name: value for name, value in recorded.items() if name in ("capacity", "start")}
+    return load(source, **recorded | reading)
 
 
 def is_net_file(source: object) -> bool:

@@ -2,14 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any
 
 from controller.engines.run import Run
 from controller.planning.planner import conducted
 from controller.planning.question import Question
 from controller.program.formulation import Specification
-from controller.workflow.calendar import Calendar
 from controller.workflow.plan import Costs, NoPlanError, Plan
 from controller.workflow.project import Project
 from controller.workflow.replay import Violation, replay
@@ -18,7 +16,7 @@ from petri.errors import unknown
 from petri.numbers import Number, exact, plain, shown
 from petri.records import jsonable
 from petriplan.context import FLOAT_TOLERANCE, about, changed, inherited, load_schedule, net_of, refuse_foreign
-from petriplan.files import PlanSource, ProjectSource, load
+from petriplan.files import PlanSource, ProjectSource, load, load_for
 from petriplan.options import Options
 from robust.guarantee.certificate import order_violations, worst_case
 from robust.methods import answer
@@ -56,25 +54,13 @@ def solve(
         lambda run: answer(question, settings.method, run, explain), settings.method, run, settings.progress
     )
     return replace(
-        _dated(best, net.project.calendar),
+        net.project.dated(best),
+        reading=net.project.reading or None,
         minimize=goal,
         deadline=None if net.project.deadline is None else plain(net.project.deadline),
         options=settings.stated() or None,
         costs=cost_measures(net, best, settings.threshold) if best.found else None,
     )
-
-
-def _dated(best: Plan, calendar: Calendar | None) -> Plan:
-    if calendar is None or not best.found:
-        return best
-    written = cache(calendar.written)
-    slots = {
-        key: replace(
-            slot, start_date=written(slot.start, slot.start == slot.finish), finish_date=written(slot.finish, True)
-        )
-        for key, slot in best.tasks.items()
-    }
-    return replace(best, tasks=slots, finish_date=written(best.makespan or 0, True))
 
 
 def plan_or_load(project: Project, given: PlanSource | None, options: Mapping[str, Any]) -> Plan:
@@ -123,7 +109,7 @@ def check(project: ProjectSource, plan: PlanSource, **options: Any) -> Verdict:
     for name in options.keys() - set(CHECKED):
         raise unknown("option", name, CHECKED)
     settings = Options(**inherited(given, options, *CHECKED))
-    loaded = load(project)
+    loaded = load_for(project, given)
     with about(plan):
         adjusted = settings.adjusted(changed(loaded, given))
     with about(project):
@@ -140,7 +126,7 @@ def check(project: ProjectSource, plan: PlanSource, **options: Any) -> Verdict:
         for name, stated, real in (("cost", given.cost, cost), ("makespan", given.makespan, makespan))
         if stated is not None and exact(stated) != exact(real)
     )
-    fresh = _dated(given, adjusted.calendar).tasks if not violations else given.tasks
+    fresh = adjusted.dated(given).tasks if not violations else given.tasks
     if redated := [key for key, slot in given.tasks.items() if slot.start_date and slot != fresh[key]]:
         notes += (f"the dates of {redated[0]} do not match its start and finish, which are what counts",)
     costs, worst, gamma = None, None, settings.project_gamma

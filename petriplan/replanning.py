@@ -7,9 +7,10 @@ from typing import Any
 
 from controller.program.formulation import Specification
 from controller.program.recovery import Deviations, FinishLimit, LeastChange, RecoveryWindow, Unchanged
+from controller.workflow.calendar import Calendar
 from controller.workflow.plan import Plan, Repair, Slot
 from controller.workflow.project import Project
-from controller.workflow.resumption import resume
+from controller.workflow.resumption import open_links, resume
 from controller.workflow.state import State
 from petri.errors import InputError, UnsupportedError, unknown, warn
 from petri.numbers import Number, exact, not_negative, plain, shown
@@ -17,7 +18,7 @@ from petri.records import jsonable
 from petri.storage import FilePath
 from petriplan.arguments import PerTask, per_task, time_in
 from petriplan.context import about, changed, inherited, load_schedule, refuse_foreign
-from petriplan.files import PlanSource, ProjectSource, load
+from petriplan.files import PlanSource, ProjectSource, load_for
 from petriplan.options import Options
 from petriplan.planning import solve
 
@@ -53,19 +54,20 @@ def replan(
     {'pour': 1.5}
     """
     from petriplan.formats.patch import patched, with_numbers
-    from petriplan.formats.status_file import state_of, status_from_dict
+    from petriplan.formats.status_file import changes_in, state_of, status_from_dict
 
     for name in ("confidence", "step_confidence"):
         if options.get(name) is not None:
             raise UnsupportedError("a repair cannot be made for a chance; use a budget, and simulate it", (name,))
     old = load_schedule(plan)
+    loaded = load_for(project, old)
     with about(plan):
-        before = changed(load(project), old)
+        before = changed(loaded, old)
     refuse_foreign(before, old, plan)
     content, locating = _read(status)
     with locating:
-        entry = status_from_dict(content, before.calendar)
-        current = patched(before, entry.changes)
+        current = patched(before, changes_in(content))
+        entry, old = status_from_dict(content, current.calendar), _on_calendar(old, before.calendar, current.calendar)
         state = state_of(entry, current, old)
     outdated = {*_NOT_INHERITED, *entry.changes}
     kept = {name: value for name, value in (old.options or {}).items() if name not in (*outdated, "distribution")}
@@ -75,8 +77,6 @@ def replan(
     adjusted, slots = settings.adjusted(current), old.exact_slots()
     with about(project):
         net, broken = resume(adjusted, state)
-    for fact in broken:
-        warn(f"{fact}; that is taken as a fact")
     weighted = early_weight is not None or late_weight is not None
     recovery = _limits(slots, current, window, finish_limits or {})
     if weighted:
@@ -91,17 +91,38 @@ def replan(
     if new is not None and new.found:
         new = _with_bound(new, solve(net, settings, run.part(_BOUND_SECONDS), goal, recovery))
     else:
+        new = solve(net, settings, run, goal, recovery, explain=not open_links(adjusted, state))
+    if new.status == "infeasible" and open_links(adjusted, state):
+        net, broken = resume(adjusted, state, binding=False)
         new = solve(net, settings, run, goal, recovery)
+    for fact in broken:
+        warn(f"{fact}; that is taken as a fact")
     changes = (*(old.changes or ()), *([jsonable(with_numbers(entry.changes))] if entry.changes else []))
     return replace(
         new,
         minimize="movement" if by_moves else new.minimize,
+        reading=loaded.reading or None,
         now=plain(state.now),
         begun=tuple(state.begun),
         changes=changes or None,
         repair=_repair(old, new, before) if new.found else None,
         notes=(*broken, *(new.notes or ())) or None,
     )
+
+
+def _on_calendar(plan: Plan, old: Calendar | None, new: Calendar | None) -> Plan:
+    """The plan with the times at which its dates fall once the calendar has changed."""
+    if old is None or new is None or old == new:
+        return plan
+
+    def moved(time: Number, finish: bool) -> Number:
+        return plain(max(0, new.time(old.moment(time, finish))))
+
+    slots = {}
+    for key, slot in plan.tasks.items():
+        finish = moved(slot.finish, True)
+        slots[key] = replace(slot, start=min(moved(slot.start, False), finish), finish=finish)
+    return replace(plan, tasks=slots, now=plan.now and moved(plan.now, True))
 
 
 def _read(status: StatusSource) -> tuple[Any, AbstractContextManager[None]]:
@@ -205,7 +226,7 @@ def whatif(project: ProjectSource, plan: PlanSource | None = None, *, delay: Num
     """
     from petriplan.planning import plan_or_load
 
-    project, delay = load(project), not_negative(delay, "delay")
+    project, delay = load_for(project, plan), not_negative(delay, "delay")
     old = plan_or_load(project, plan, {name: value for name, value in options.items() if name in Options.names()})
     slots, made, slips = old.exact_slots(), State.of(old), []
     for key, late in slots.items():

@@ -16,11 +16,12 @@ from petri.numbers import Number, common_step, exact, not_negative, plain, whole
 from petri.records import jsonable
 from petriplan.arguments import chance
 from petriplan.context import about, changed, inherited, net_of
-from petriplan.files import PlanSource, ProjectSource, load
+from petriplan.files import PlanSource, ProjectSource, load_for
 from petriplan.options import Options
 from petriplan.parallel import ExecutorLike, Jobs
 from petriplan.planning import plan_or_load
 from robust.guarantee.certificate import order_violations
+from robust.orders import refuse_rings
 from robust.risk.execution import POLICIES, Execution
 from robust.risk.quantiles import allpea, longest_paths, slpa
 from robust.risk.results import Simulation, summarised
@@ -45,12 +46,12 @@ class _Setting(NamedTuple):
 
 def _setting(source: ProjectSource, given: PlanSource | None, options: Mapping[str, Any], planned: bool) -> _Setting:
     """The plan to be played: the given one, a new one, or where that is not needed the links alone."""
-    project, stated, notes = load(source), Options.of(options), tuple[str, ...]()
-    for name in options.keys() - {*_OF_THE_WORLD, "progress"} if given is not None else ():
+    project, stated, notes = load_for(source, given), Options.of(options), tuple[str, ...]()
+    plans = given is None and (planned or any(len(task.modes) > 1 for task in project.tasks.values()))
+    for name in () if plans else options.keys() - {*_OF_THE_WORLD, "progress"}:
         if options[name] is not None:
-            raise InputError("has no effect, because the plan is given", (name,))
-    choices = any(len(task.modes) > 1 for task in project.tasks.values())
-    if planned or choices or given is not None:
+            raise InputError("has no effect, because no plan needs to be made", (name,))
+    if plans or given is not None:
         plan = plan_or_load(project, given, {k: v for k, v in options.items() if stated.by_chance or k not in BELIEFS})
         notes = () if given is not None else ("the project was planned first, and that plan's modes and order hold",)
     else:
@@ -71,6 +72,8 @@ def _setting(source: ProjectSource, given: PlanSource | None, options: Mapping[s
             if plan.method or given is not None
             else replace(supervise_project(project), limits=())
         )
+        if not planned:
+            refuse_rings(net, "an analysis over scenarios")
     for fault in order_violations(net, plan, None) if plan.order is not None and given is not None else ():
         with about(given):
             raise InputError(f"the plan's order does not hold: {fault}")
@@ -186,11 +189,11 @@ def targets(
     """The target finishes of least expected cost over `scenarios`, or over that many `runs` sampled from the project.
 
     Crashing is part of that cost. With a `crash_budget` for each scenario, it is paid from the budget instead, and
-    comes in whole units of time. Resources count only through the order of a `plan`.
+    comes in whole units of time, or in the parts of one that the tasks' limits need. Resources count only through the order of a `plan`.
     """
     budget = None if crash_budget is None else not_negative(crash_budget, "crash_budget")
     with about(project):
-        prices_of(load(project), {})
+        prices_of(load_for(project, plan), {})
     setting = _setting(project, plan, options, planned=False)
     loaded, net, played, uncertainty, _, notes = setting
     execution, (durations, probabilities) = Execution(net, played, uncertainty.varying), _futures(setting, runs)

@@ -16,7 +16,7 @@ from petri.files import load_net, save_net
 from petri.net import Net
 from petri.storage import FilePath, check_writable, naming, write_atomically
 from petriplan.context import changed, following, load_schedule, refuse_foreign, supervised_net
-from petriplan.files import TABLE_ENDINGS, PlanSource, ProjectSource, is_net_file, load
+from petriplan.files import TABLE_ENDINGS, PlanSource, ProjectSource, is_net_file, load, load_for
 
 ENDINGS = (".json", ".yaml", ".yml", *TABLE_ENDINGS, ".xml", "")
 NET_ENDINGS = (".pnml", ".net")
@@ -53,7 +53,7 @@ def save(item: Project | Plan | Net, path: FilePath, *, project: ProjectSource |
             write_atomically(path, written := _project_bytes(item, ending))
             _warn_of_losses(item, written, path)
         else:
-            _save_plan(load_schedule(item), None if project is None else load(project), path, ending)
+            _save_plan(load_schedule(item), None if project is None else load_for(project, item), path, ending)
 
 
 def _project_bytes(project: Project, ending: str) -> bytes:
@@ -151,6 +151,6 @@ def convert(source: ProjectSource | Net, output: FilePath, *, plan: PlanSource |
     elif plan is None:
         save(load(source), output)
     else:
-        project, given = load(source), load_schedule(plan)
+        project, given = load_for(source, plan), load_schedule(plan)
         refuse_foreign(changed(project, given), given, plan)
         save(given, output, project=project)

@@ -93,6 +93,7 @@ class Plan:
     on_time: float | None = None
     starts_on_time: float | None = None
     finish_date: str | None = None
+    reading: Mapping[str, Any] | None = None
 
     @property
     def found(self) -> bool:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
+from typing import Any
 
 from controller.linear import Constraint, Expression
 from controller.terms import Term
@@ -15,7 +16,7 @@ from controller.workflow.risks import Correlation, Risk
 from controller.workflow.tasks import Deviation, DeviationLike, Mode, Task, make_exact
 from controller.workflow.terms import done, started
 from controller.workflow.validation import project_constraint, validate
-from petri.numbers import Number
+from petri.numbers import Number, plain
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Project:
     calendar: Calendar | None = None
     risks: Mapping[str, Risk] = field(default_factory=dict)
     correlations: Sequence[Correlation] = ()
+    # The arguments with which it was loaded. Its plans keep them, so that they are read against the same project.
+    reading: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         make_exact(self, "deadline", "cost_limit")
@@ -76,6 +79,20 @@ class Project:
             for key, each in self.resources.items()
         }
         return replace(self, tasks=tasks, resources=resources)
+
+    def dated(self, plan: Plan) -> Plan:
+        """The plan with the dates of its times. A milestone falls at the end of a day, unless a release holds it."""
+        if self.calendar is None or not plan.tasks:
+            return plan
+        written, slots = cache(self.calendar.written), {}
+        mornings = {
+            s.start for key, s in plan.tasks.items() if s.start == s.finish == plain(self.tasks[key].release or 0)
+        }
+        for key, slot in plan.tasks.items():
+            lasts = slot.start < slot.finish
+            finish = written(slot.finish, lasts or slot.start not in mornings)
+            slots[key] = replace(slot, start_date=written(slot.start) if lasts else finish, finish_date=finish)
+        return replace(plan, tasks=slots, finish_date=max(slot.finish_date or "" for slot in slots.values()))
 
     def following(self, plan: Plan) -> Project:
         """The project with only the plan's modes, with its hires on hand, and with its order as constraints."""

@@ -21,9 +21,16 @@ from petri.numbers import Number, ratio, shown
 _FACT = "what has happened"
 
 
-def resume(project: Project, state: State) -> tuple[ProjectNet, list[str]]:
-    """The net from the state on, and a line for each limit that real progress has broken."""
+def resume(project: Project, state: State, binding: bool = True) -> tuple[ProjectNet, list[str]]:
+    """The net from the state on, and a line for each limit that real progress has broken.
+
+    A task that has begun may still wait, with its finish, for one that has not. Without `binding`, it no longer does.
+    """
     broken: list[str] = []
+    for key, link in () if binding else open_links(project, state):
+        broken.append(f"{key} is due to end before {link_label(key, link)} allows")
+        kept = tuple(each for each in project.tasks[key].after if each != link)
+        project = replace(project, tasks={**project.tasks, key: replace(project.tasks[key], after=kept)})
     tasks = {key: _as_it_happened(key, task, state, broken) for key, task in project.tasks.items()}
     net = supervise_project(replace(project, tasks=tasks))
     pins = []
@@ -37,6 +44,12 @@ def resume(project: Project, state: State) -> tuple[ProjectNet, list[str]]:
     net = replace(net, plant=replace(net.plant, time_limits=(*net.plant.time_limits, *pins)), state=state)
     limits = [_forgiving(net, limit, broken) for limit in net.limits]
     return replace(net, limits=tuple(limits)), broken
+
+
+def open_links(project: Project, state: State) -> list[tuple[str, Link]]:
+    """The links by which tasks that have begun still wait for tasks that have not."""
+    links = ((key, link) for key in state.begun for link in project.tasks[key].after if link.task not in state.begun)
+    return [(key, link) for key, link in links if _still_binding(key, link, state, [])]
 
 
 def _as_it_happened(key: str, task: Task, state: State, broken: list[str]) -> Task:

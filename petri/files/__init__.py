@@ -15,6 +15,8 @@ NET_ENDINGS = (".pnml", ".xml", ".net")
 def load_net(path: FilePath, net: str | None = None) -> Net:
     """Read a net. `net` picks one by id from a PNML file that holds several; by default the first is read."""
     with naming(path):
+        if Path(path).suffix.lower() in (".yaml", ".yml", ".json", ".csv", ".xlsx"):
+            raise InputError("this is not a net file; `petriplan convert FILE -o net.pnml` turns a project into one")
         if Path(path).suffix.lower() != ".net":
             return read_pnml(path, net)
         if net is not None:

@@ -13,14 +13,14 @@ from petriplan.cli.results import project_of
 AnyFile = Annotated[Path, typer.Argument(metavar="FILE", help="A project or a net.", show_default=False)]
 
 
-def _subject(file: Path, options: dict[str, Any]) -> Any:
+def _subject(file: Path, options: dict[str, Any], plan: Path | None) -> Any:
     from petriplan.files import is_net_file
 
     if is_net_file(file) and not options.keys() & READING.keys():
         return petriplan.load_net(file, options.pop("net", None))
     if "net" in options:
         raise petriplan.InputError("applies only to a net", ("net",))
-    return project_of(file, options)
+    return project_of(file, options, plan)
 
 
 @command()
@@ -54,7 +54,7 @@ def convert(
     """Write a project, a plan or a net in another format, and say what is lost."""
     from petriplan.saving import ENDINGS, NET_ENDINGS
 
-    subject = _subject(file, options)
+    subject = _subject(file, options, plan)
     check_output(output, (*ENDINGS, *NET_ENDINGS), file, plan)
     petriplan.convert(subject, output, plan=plan)
 
@@ -74,6 +74,6 @@ def draw(
     **options: Any,
 ) -> None:
     """Draw a project, a net or a reachability graph."""
-    source = petriplan.draw(_subject(file, options), output, view=view, direction=direction, plan=plan)
+    source = petriplan.draw(_subject(file, options, plan), output, view=view, direction=direction, plan=plan)
     if output is None:
         print(source, end="")

@@ -33,7 +33,7 @@ def check(file: ProjectFile, plan: PlanFile, json: Json = False, **options: Any)
     from petri.numbers import shown
     from petriplan.text.plans import costs_text
 
-    verdict = petriplan.check(project_of(file, options), plan, **options)
+    verdict = petriplan.check(project_of(file, options, plan), plan, **options)
     if json:
         print_json(verdict.to_dict())
     elif verdict.valid:

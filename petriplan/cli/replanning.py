@@ -38,7 +38,7 @@ def replan(
     from petriplan.saving import ENDINGS
 
     project, pictures, old = (
-        project_of(file, options),
+        project_of(file, options, plan),
         Pictures.of(options, file, plan, status),
         petriplan.load_plan(plan),
     )
@@ -55,5 +55,5 @@ def whatif(file: ProjectFile, plan: OptionalPlan = None, json: Json = False, **o
     """Delay each task in turn, and show what the repair costs."""
     from petriplan.text.repairs import print_whatif
 
-    table = petriplan.whatif(project_of(file, options), plan, **options)
+    table = petriplan.whatif(project_of(file, options, plan), plan, **options)
     print_json(table.to_dict()) if json else print_whatif(table)

@@ -21,9 +21,11 @@ PlanOutput = Annotated[
 ]
 
 
-def project_of(file: Path, options: dict[str, Any]) -> petriplan.Project:
+def project_of(file: Path, options: dict[str, Any], plan: Path | None = None) -> petriplan.Project:
     """Load the project, taking the options of reading out of the others."""
-    return petriplan.load(file, **{name: options.pop(name) for name in READING if name in options})
+    from petriplan.files import load_for
+
+    return load_for(file, plan, **{name: options.pop(name) for name in READING if name in options})
 
 
 class Pictures(NamedTuple):

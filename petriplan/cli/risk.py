@@ -21,7 +21,7 @@ def simulate(file: ProjectFile, plan: OptionalPlan = None, json: Json = False, *
     from petriplan.text import answers, risks
     from petriplan.text.tables import fact_lines, table_lines
 
-    project, pictures = project_of(file, options), Pictures.of(options, file, plan)
+    project, pictures = project_of(file, options, plan), Pictures.of(options, file, plan)
     with showing_progress() as progress:
         result = petriplan.simulate(project, plan, progress=progress, **options)
     if json:
@@ -55,7 +55,7 @@ def quantile(
     from petri.numbers import shown
 
     level: Any = confidence
-    result = petriplan.quantile(project_of(file, options), plan, confidence=level, method=method, **options)
+    result = petriplan.quantile(project_of(file, options, plan), plan, confidence=level, method=method, **options)
     date = f" ({result.finish_date})" if result.finish_date else ""
     answer = f"With a chance of {shown(result.confidence)}, the makespan is at most {shown(result.makespan)}{date}."
     print_json(result.to_dict()) if json else say("\n".join([answer, *(f"Note: {note}." for note in result.notes)]))
@@ -67,7 +67,7 @@ def targets(file: ProjectFile, plan: OrderPlan = None, json: Json = False, **opt
     from petriplan.text import answers, risks
     from petriplan.text.tables import fact_lines, table_lines
 
-    project, pictures = project_of(file, options), Pictures.of(options, file, plan)
+    project, pictures = project_of(file, options, plan), Pictures.of(options, file, plan)
     result = petriplan.targets(project, plan, **options)
     facts = [*fact_lines(risks.target_facts(result)), *(f"Note: {note}." for note in result.notes)]
     blocks = [[answers.targets_answer(project, result)], table_lines(*risks.target_table(result), (1, 2, 3)), facts]

@@ -28,7 +28,10 @@ class Dependency:
 
 @dataclass(eq=False)
 class Item:
-    """A row. `content` holds a project file's keys, and `stored` the start and the finish that the file shows."""
+    """A row. `content` holds a project file's keys, and `stored` the start and the finish that the file shows.
+
+    `summed` is the duration and the cost that it shows for a summary.
+    """
 
     key: str
     line: int
@@ -37,6 +40,7 @@ class Item:
     links: list[Dependency] = field(default_factory=list)
     elapsed: Number | None = None
     stored: tuple[date | None, date | None] = (None, None)
+    summed: tuple[Number | None, Number | None] = (None, None)
     parent: "Item | None" = None
     children: list["Item"] = field(default_factory=list)
 
@@ -74,7 +78,8 @@ def nest(items: Sequence[Item]) -> None:
 class Outline:
     """A summary becomes its tasks' `group`. Where links or limits need it, milestones mark its start and its finish."""
 
-    def __init__(self, items: Sequence[Item], calendar: Calendar | None, source: str) -> None:
+    def __init__(self, items: Sequence[Item], calendar: Calendar | None, source: str, compare: bool = True) -> None:
+        self.compare = compare
         self.items, self.calendar, self.source = {item.key: item for item in items}, calendar, source
         self.times: dict[str, list[Number]] = {}
         self.ended = {link.task for item in items for link in item.links if link.type[0] == "F"}
@@ -92,9 +97,12 @@ class Outline:
         links = [(item, link) for item in self.items.values() for link in item.links]
         elapsed = [item.key for item in self.items.values() if item.elapsed or any(e.lag.elapsed for e in item.links)]
         led = [item.key for item, link in links if self.items[link.task].children and link.type[0] == "S"]
-        dated = self.calendar and any(item.stored[1] for item in self.items.values())
+        dated = self.calendar and any(any(item.stored) for item in self.items.values())
+        summaries = [item for item in self.items.values() if any(item.summed)]
         tasks = self._build()
-        for _ in range(_MOST_ROUNDS if elapsed or led or dated or any(link.percent for _, link in links) else 0):
+        for _ in range(
+            _MOST_ROUNDS if elapsed or led or dated or summaries or any(link.percent for _, link in links) else 0
+        ):
             self.times, before = _earliest(tasks), tasks
             if (tasks := self._build()) == before:
                 break
@@ -103,9 +111,21 @@ class Outline:
             warn(f"{self.source}: elapsed time became working time {how}, and stays so if tasks move: {few(elapsed)}")
         if led:
             warn(f"{self.source}: a link from a summary's start now comes from its earliest task: {few(led)}")
-        if self.calendar and self.times:
+        if unequal := [item.key for item in summaries if self.times and not self._adds_up(item)]:
+            cause = "these rows are taken as summaries, so their own duration and cost do not count"
+            warn(f"{self.source}: {cause}, although their tasks add up to others: {few(unequal)}")
+        if self.calendar and self.times and self.compare:
             self._compare(self.calendar)
         return tasks
+
+    def _span(self, item: Item) -> Number:
+        spans = [self.times[leaf.key] for leaf in item.leaves() if leaf.key in self.times]
+        return max(end for _, end in spans) - min(start for start, _ in spans) if spans else item.duration
+
+    def _adds_up(self, summary: Item) -> bool:
+        duration, cost = summary.summed
+        costs = (exact(leaf.content.get("modes", [leaf.content])[0].get("cost", 0)) for leaf in summary.leaves())
+        return (not duration or duration == self._span(summary)) and (not cost or cost == sum(costs))
 
     def _working(self, days: Number, task: str, end: int) -> Number:
         if not self.calendar or task not in self.times:
@@ -120,9 +140,7 @@ class Outline:
     def _link(self, link: Dependency, own_end: str | None = None) -> dict[str, Any]:
         source, lag = self.items[link.task], link.lag.amount
         if link.percent:
-            spans = [self.times[leaf.key] for leaf in source.leaves() if leaf.key in self.times]
-            length = max(end for _, end in spans) - min(start for start, _ in spans) if spans else source.duration
-            lag = ratio(lag * length, 100)
+            lag = ratio(lag * self._span(source), 100)
         if source.children and link.type[0] == "S":
             source = min(source.leaves(), key=lambda leaf: self.times.get(leaf.key, [math.inf])[0])
         lag = self._working(lag, source.key, link.type[0] == "F") if link.lag.elapsed else lag
@@ -162,13 +180,21 @@ class Outline:
         return tasks
 
     def _compare(self, calendar: Calendar) -> None:
-        differing = [
-            f"{key} ({calendar.written(self.times[key][1], True)}, not {str(finish).removesuffix(':00')})"
-            for key, item in self.items.items()
-            if not item.children and (finish := item.stored[1]) and not _agrees(calendar, self.times[key][1], finish)
-        ]
+        differing = []
+        for key, item in self.items.items():
+            end = int(item.stored[1] is not None)
+            if (
+                not item.children
+                and (stored := item.stored[end])
+                and not _agrees(calendar, self.times[key][end], stored)
+            ):
+                ours = calendar.written(self.times[key][end], bool(end))
+                verb, theirs = "finishes" if end else "starts", str(stored).removesuffix(":00")
+                differing.append(f"{key} ({verb} {ours}, not {theirs})")
         if differing:
-            warn(f"{self.source}: by links and durations alone, these finish at other dates: {few(differing, 3)}")
+            warn(
+                f"{self.source}: by links and durations alone, these get other dates than the file's: {few(differing, 3)}"
+            )
 
 
 def _agrees(calendar: Calendar, time: Number, stored: date) -> bool:

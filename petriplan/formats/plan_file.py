@@ -44,6 +44,16 @@ class CostsEntry(Entry):
     reference: Numeric
 
 
+class ReadingEntry(Entry):
+    """How the project's file was read."""
+
+    columns: dict[str, str] | None = None
+    capacity: dict[str, str] | None = None
+    start: str | None = None
+    date_order: str | None = None
+    sheet: str | None = None
+
+
 class PlanEntry(Entry):
     """A plan. One written by hand needs only `tasks`."""
 
@@ -79,6 +89,7 @@ class PlanEntry(Entry):
     on_time: Numeric = None
     starts_on_time: Numeric = None
     finish_date: str | None = None
+    reading: ReadingEntry | None = None
 
 
 def read_plan_file(path: FilePath) -> Plan:
@@ -102,6 +113,7 @@ def plan_from_dict(content: Any) -> Plan:
     stated["changes"] = entry.changes and tuple(with_numbers(entry.changes))
     stated["bought"] = entry.bought and {key: tuple(Offer(**dict(o)) for o in own) for key, own in entry.bought.items()}
     stated["repair"] = entry.repair and Repair(**{name: _plain(value) for name, value in entry.repair})
+    stated["reading"] = entry.reading and entry.reading.model_dump(exclude_none=True)
     stated["costs"] = entry.costs and Costs(**_plain(dict(entry.costs)))
     return Plan(**stated, tasks={key: Slot(**jsonable(dict(slot))) for key, slot in entry.tasks.items()})
 

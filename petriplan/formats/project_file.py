@@ -37,6 +37,8 @@ def project_from_dict(content: Any, start: date | None = None) -> Project:
     check_format(content, PROJECT_FORMAT)
     if isinstance(content, dict) and "status" in content:
         raise InputError("this is a plan, not a project")
+    if isinstance(content, dict) and "now" in content and "tasks" not in content:
+        raise InputError("this is a status, not a project; give it to `replan` as --status")
     calendar = Calendar(start) if start else None
     if isinstance(content, dict):
         check_size(len(content["tasks"]) if isinstance(content.get("tasks"), dict) else 0)
@@ -81,7 +83,7 @@ def _task(key: str, entry: TaskEntry) -> Task:
 
 def project_to_dict(project: Project) -> dict[str, Any]:
     """The content of a file for the project. Keys with their default value are left out."""
-    stated = _written(project)
+    stated = _written(replace(project, reading={}) if project.reading else project)
     leading = {
         key: stated.pop(key) for key in ("name", "calendar", "deadline", "cost_limit", "resources") if key in stated
     }

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import Any
 
 from controller.workflow.project import Project
 from controller.workflow.resources import Resource
@@ -35,6 +36,11 @@ class Reading:
         capacity = self.capacity if isinstance(self.capacity, Mapping) else {"*": self.capacity}
         checked = {key: n if n == UNLIMITED else not_negative(n, "capacity") for key, n in capacity.items()}
         vars(self).update(start=start, capacity=checked)
+
+    def stated(self) -> dict[str, Any]:
+        """What was said, as a plan records it."""
+        texts = {"capacity": {key: str(n) for key, n in self.capacity.items()}, "start": self.start and str(self.start)}
+        return {name: value for name, value in (vars(self) | texts).items() if value}
 
     def with_capacities(self, project: Project) -> Project:
         """The project with the stated capacities. An unlimited resource has room for all its tasks at once."""

@@ -34,9 +34,15 @@ class StatusEntry(Entry):
     changes: dict[str, Any] = {}
 
 
+def changes_in(content: Any) -> dict[str, Any]:
+    """A status's changes. They come first, because its dates count on the changed calendar."""
+    check_format(content, STATUS_FORMAT)
+    changes = content.get("changes") if isinstance(content, Mapping) else None
+    return changes if isinstance(changes, dict) else {}
+
+
 def status_from_dict(content: Any, calendar: Calendar | None) -> StatusEntry:
     """The checked content of a status file. Its two sections may be left empty."""
-    check_format(content, STATUS_FORMAT)
     if isinstance(content, Mapping):
         content = {key: value for key, value in content.items() if value or key not in ("progress", "changes")}
     return validated(StatusEntry, with_numbers_for_dates(content, calendar))

@@ -15,9 +15,10 @@ _UNIT_WORDS = {
     "days": "d dy dys day days wd workday workdays t tag tage j jour jours dia dias día días",
     "weeks": "w wk wks week weeks woche wochen sem semaine semaines semana semanas",
     "months": "mo mon mons mth mths month months monat monate mois mes meses",
+    "years": "y yr yrs year years jahr jahre",
 }
 UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
-_CLOCK_DAYS = {"minutes": ratio(1, 1440), "hours": ratio(1, 24), "days": 1, "weeks": 7, "months": 30}
+_CLOCK_DAYS = {"minutes": ratio(1, 1440), "hours": ratio(1, 24), "days": 1, "weeks": 7, "months": 30, "years": 365}
 _PART = r"([0-9.][0-9./]{0,40}(?:e[+-]?[0-9]{1,2})?) ?([^\W\d_]*)\.?"
 _ISO = re.compile(r"\s*\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?\s*", re.ASCII)
 _SHORT_DATE = re.compile(r"(?<![\d./-])(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)(?!\d)", re.ASCII)
@@ -36,7 +37,8 @@ class Units(NamedTuple):
         """One of a unit, in the project's own."""
         hour = ratio(1, self.hours_per_day)
         days = {"minutes": ratio(hour, 60), "hours": hour, "days": 1, "weeks": self.days_per_week}
-        return ratio(days.get(unit, self.days_per_month), days.get(self.own, self.days_per_month))
+        days |= {"months": self.days_per_month, "years": 52 * self.days_per_week}
+        return ratio(days[unit], days[self.own])
 
 
 class Span(NamedTuple):
@@ -60,8 +62,9 @@ def parse_duration(text: str, units: Units, bare: str | None = None) -> Span:
     amount: Number = 0
     kinds: set[bool] = set()
     for number, word in parts:
+        word = word or (bare or units.own) * (len(parts) == 1)
         elapsed = word not in UNITS and word[:1] == "e" and word[1:] in UNITS
-        unit = UNITS.get(word[elapsed:]) if word else (bare or units.own) if len(parts) == 1 else None
+        unit = UNITS.get(word[elapsed:])
         if unit is None:
             kinds.clear()
             break
@@ -112,6 +115,8 @@ def parse_date(text: str, day_first: bool) -> date:
     """A date in any usual spelling, or a spreadsheet's serial number. It is a moment only if it has a time."""
     from dateutil import parser
 
+    # A weekday in any language adds nothing, and neither do Primavera's marks for actual and constrained dates.
+    text = re.sub(r"^[^\W\d]{2,3}\.?,? (?=\d+[./-])| ?\*$| A$", "", text)
     if known := iso_date(text):
         return known.date() if isinstance(known, datetime) and known.time() == datetime.min.time() else known
     if re.fullmatch(r"[2-7][0-9]{4}([.,][0-9]{1,20})?", text):

@@ -16,7 +16,7 @@ from petri.drawing import net_to_dot
 from petri.rendering import render
 from petri.storage import FilePath, make_folder, printable, write_atomically
 from petriplan.context import changed, load_schedule, refuse_foreign
-from petriplan.files import PlanSource, ProjectSource, load
+from petriplan.files import PlanSource, ProjectSource, load_for
 from petriplan.reports import risk_charts, schedule_charts
 from petriplan.reports.style import picture
 from petriplan.text import answers, risks
@@ -44,7 +44,8 @@ class _Section:
 
 
 def _as_planned(source: ProjectSource, result: Result) -> Project:
-    project, plan = load(source), result.plan if isinstance(result, Simulation) else result
+    plan = result.plan if isinstance(result, Simulation) else result
+    project = load_for(source, plan if isinstance(plan, Plan) else None)
     if not isinstance(plan, Plan) or not plan.found:
         return project
     project = changed(project, plan)

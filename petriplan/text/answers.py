@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from controller.workflow.plan import Plan
@@ -25,6 +26,11 @@ def day(project: Project, time: Number) -> str:
     return f"{project.calendar.moment(time, True):%d %B %Y}".lstrip("0") if project.calendar else ""
 
 
+def finish_day(project: Project, plan: Plan) -> str:
+    """The date of a plan's last finish, in words."""
+    return f"{datetime.fromisoformat(project.dated(plan).finish_date or ''):%d %B %Y}".lstrip("0")
+
+
 def when(project: Project, time: Number) -> str:
     """A finish, to follow a verb."""
     return f"on {day(project, time)}" if project.calendar else f"at time {amount(time)}"
@@ -33,8 +39,9 @@ def when(project: Project, time: Number) -> str:
 def no_plan_lines(project: Project, plan: Plan) -> list[str]:
     """Why there is no plan."""
     lines = ["No plan exists."] * (plan.status == "infeasible") + [sentence(plan.reason)]
-    if plan.earliest_finish is not None and project.calendar:
-        lines.append(f"Times are in working days; that finish is on {day(project, plan.earliest_finish)}.")
+    if project.calendar:
+        finish = "" if plan.earliest_finish is None else f"; that finish is on {day(project, plan.earliest_finish)}"
+        lines.append(f"Times are in working days from {day(project, 0)}{finish}.")
     return lines
 
 
@@ -43,8 +50,9 @@ def plan_answer(project: Project, plan: Plan) -> str:
     if not plan.found:
         return " ".join(no_plan_lines(project, plan))
     finish = plan.makespan or max(slot.finish for slot in plan.tasks.values())
+    end = f"on {finish_day(project, plan)}" if project.calendar else when(project, finish)
     cost = f" and costs {float(plan.cost or 0):,.10g}" if project.has_costs else ""
-    parts = [f"The {'repaired plan' if plan.repair else 'project'} finishes {when(project, finish)}{cost}."]
+    parts = [f"The {'repaired plan' if plan.repair else 'project'} finishes {end}{cost}."]
     if plan.repair:
         later = f"{shown(abs(plan.repair.extra_time))} {'later' if plan.repair.extra_time > 0 else 'earlier'}"  # type: ignore[arg-type]
         change = f"ends {later}" if plan.repair.extra_time else "keeps the finish"

@@ -1,7 +1,5 @@
 """A plan as a table with a timeline."""
 
-from functools import cache
-
 from rich.cells import cell_len
 
 from controller.planning.diagnosis import listed
@@ -12,7 +10,7 @@ from petri.numbers import shown
 from petri.storage import printable
 from petriplan.context import changed
 from petriplan.formats.dating import date_text
-from petriplan.text.answers import day, no_plan_lines
+from petriplan.text.answers import day, finish_day, no_plan_lines
 from petriplan.text.repairs import repair_lines
 from petriplan.text.tables import can_show, fact_lines, screen_width, shortened, table_lines
 from robust.methods import BUFFERING
@@ -51,7 +49,7 @@ def _by_start(plan: Plan) -> list[tuple[str, Slot]]:
 
 def task_columns(project: Project, plan: Plan, shorten: bool = True) -> tuple[dict[str, list[str]], int]:
     """The cells by header, in order of start, and how many columns hold text and not numbers."""
-    slots, calendar = _by_start(plan), project.calendar
+    slots, calendar = _by_start(project.dated(plan)), project.calendar
     tasks = [project.tasks[key] for key, _ in slots]
     columns = {"Task": [key for key, _ in slots]}
     if any(task.name for task in tasks):
@@ -63,12 +61,11 @@ def task_columns(project: Project, plan: Plan, shorten: bool = True) -> tuple[di
     columns["Finish"] = [shown(slot.finish) for _, slot in slots]
     if calendar:
         in_days = all(
-            date_text(calendar, time, True)[10:] == ""
+            not date_text(calendar, time, True)[10:]
             for time in {t for _, s in slots for t in (s.start, s.finish)} - {0}
         )
-        written = cache(lambda time, finish: calendar.written(time, finish)[: 10 if in_days else None])
-        columns["Start"] = [written(slot.start, slot.start == slot.finish) for _, slot in slots]
-        columns["Finish"] = [written(slot.finish, True) for _, slot in slots]
+        columns["Start"] = [(slot.start_date or "")[: 10 if in_days else None] for _, slot in slots]
+        columns["Finish"] = [(slot.finish_date or "")[: 10 if in_days else None] for _, slot in slots]
     if any(slot.buffer for _, slot in slots):
         columns["Buffer"] = [shown(slot.buffer or 0) for _, slot in slots]
     if project.has_costs:
@@ -106,7 +103,7 @@ def summary_facts(project: Project, plan: Plan) -> dict[str, str]:
     if project.calendar:
         limit = "" if plan.deadline is None else f" (deadline {day(project, plan.deadline)})"
         facts = {
-            "Finish": day(project, plan.makespan or 0) + limit,
+            "Finish": finish_day(project, plan) + limit,
             "Makespan": f"{shown(plan.makespan or 0)} working days",
         }
     if project.has_costs:

@@ -52,9 +52,11 @@ class _Search:
         self.run, self.whole = replace(run.stage(run.nominal - finishing), options={}), run
 
     def timetable(self, plan: Plan, order: tuple[Pair, ...]) -> Plan:
-        """The earliest plan with these choices and this order. It is quick, so it runs even when time is up."""
+        """The earliest plan with these choices and this order. It is brief, and runs even when time is up."""
         model = self.free.model(Chosen(plan), replace(self.guarantee, order=order))
-        made = solve_formulation(model, ENGINES["auto"], Run(10, workers=1), explain=False)
+        made = solve_formulation(
+            model, ENGINES["auto"], Run(max(0.5, self.whole.nominal / 15), workers=self.whole.workers), explain=False
+        )
         if made.found:
             for fault in order_violations(self.net, made, self.guarantee.gamma, Fraction(1, 10**12)):
                 raise RuntimeError(f"an order failed its check, which is a bug in petriplan: {fault}")

@@ -87,12 +87,12 @@ def _rounded(value: Any) -> float:
 
 
 def _spread(tally: Tally, sums: Array, centre: float, runs: int) -> Spread:
-    mean, values = sums[0] / runs, tally.bins * tally.step
+    mean, values = sums[0] / runs, tally.values
     percentiles = [tally.percentile(share) for share in (0, 0.1, 0.5, 0.8, 0.9, 0.95, 0.99, 1)]
-    if len(values) == 1:
-        percentiles = [float(f"{centre + mean:.14g}")] * len(percentiles)
+    steps = np.diff(values)
+    steps = steps[steps > 1e-12 * np.abs(values).max()]
     # Bars hold equal numbers of the values that can occur, so that whole-number results show no false teeth.
-    grain = float(np.diff(values).min()) if len(values) > 1 else 1.0
+    grain = float(steps.min()) if len(steps) else 1.0
     width = grain * max(1, math.ceil((tally.percentile(0.999) - values[0]) / grain / _BARS))
     bars = np.bincount(np.minimum((values - values[0] + grain / 2) // width, _BARS + 1).astype(int), tally.counts)
     edges = [*(values[0] - grain / 2 + width * np.arange(len(bars)))]
@@ -100,7 +100,7 @@ def _spread(tally: Tally, sums: Array, centre: float, runs: int) -> Spread:
     histogram = tuple(
         (_rounded(a), _rounded(b), _rounded(n / runs)) for a, b, n in zip(edges, edges[1:], bars, strict=False)
     )
-    deviation = _rounded(math.sqrt(max(sums[1] / runs - mean**2, 0))) if len(values) > 1 else 0.0
+    deviation = _rounded(math.sqrt(max(sums[1] / runs - mean**2, 0))) if len(steps) else 0.0
     return Spread(float(f"{centre + mean:.14g}"), deviation, *percentiles, histogram)  # type: ignore[call-arg, arg-type]
 
 

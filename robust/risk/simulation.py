@@ -1,6 +1,5 @@
 """Monte Carlo in batches. Each batch has its own seed, so the result does not depend on who plays it."""
 
-import math
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -17,26 +16,38 @@ from robust.risk.execution import Execution
 from robust.risk.sampling import Uncertainty
 
 _BATCH_CELLS, _LARGEST_BATCH, _BATCHES_PER_SHARE = 250_000, 16_384, 64
+_DROPPED_BITS = 39
 OVERLOAD = "a capacity that varies over time"
 
 
 class Tally(NamedTuple):
-    """How often each value came up, rounded to about five digits of the range. Its size does not grow with the runs."""
+    """How often each value came up. Its size does not grow with the runs.
 
-    step: float
-    bins: Array
+    Values whose distances from `centre` agree to about four digits share an entry, which keeps the largest of them.
+    """
+
+    centre: float
+    least: float
+    values: Array
     counts: Array
 
     @staticmethod
-    def of(step: float, bins: Array, counts: Array) -> "Tally":
-        """The tally with equal bins joined."""
-        unique, positions = np.unique(bins, return_inverse=True)
-        return Tally(step, unique, np.bincount(positions, counts))
+    def of(centre: float, least: float, values: Array, counts: Array) -> "Tally":
+        """The tally of sorted values."""
+        bins = (values - centre).view(np.int64) >> _DROPPED_BITS
+        lasts = np.flatnonzero(np.append(bins[1:] != bins[:-1], True))
+        return Tally(centre, least, values[lasts], np.diff(np.cumsum(counts)[lasts], prepend=0))
+
+    def joined(self, other: "Tally") -> "Tally":
+        """Both tallies as one."""
+        values, counts = np.append(self.values, other.values), np.append(self.counts, other.counts)
+        order = np.argsort(values, kind="stable")
+        return Tally.of(self.centre, min(self.least, other.least), values[order], counts[order])
 
     def percentile(self, share: float) -> float:
         """The least value that is not exceeded in that share of the runs."""
         index = np.searchsorted(np.cumsum(self.counts), share * self.counts.sum() * (1 - 1e-12))
-        return float(f"{self.bins[index] * self.step:.14g}")
+        return float(f"{self.values[index] if share else self.least:.13g}")
 
 
 @dataclass
@@ -52,9 +63,8 @@ class Totals:
         whole = Totals()
         for part in parts:
             whole.sums = {name: whole.sums.get(name, 0) + value for name, value in part.sums.items()}
-            for name, (step, bins, counts) in part.tallies.items():
-                _, old_bins, old_counts = whole.tallies.get(name, (step, [], []))
-                whole.tallies[name] = Tally.of(step, np.append(old_bins, bins), np.append(old_counts, counts))
+            known = whole.tallies
+            whole.tallies = {name: known[name].joined(each) if known else each for name, each in part.tallies.items()}
         return whole
 
 
@@ -89,7 +99,7 @@ class Simulator:
         self.watched = [(a, b, float(gap), label) for a, b, gap, label in limits if (a, b, gap) not in kept]
         self.batch = max(16, min(_LARGEST_BATCH, _BATCH_CELLS // len(at)))
         pilot = self._play((0, 64))[1]
-        self.steps = {name: 10.0 ** (math.floor(math.log10(np.ptp(each) or 1)) - 4) for name, each in pilot.items()}
+        self.centres = {name: float(np.median(each)) for name, each in pilot.items()}
 
     def shares(self, runs: int) -> list[list[tuple[int, int]]]:
         """The batches, each a number and a size, in lists that are worth sending to a worker."""
@@ -101,11 +111,9 @@ class Simulator:
         with ThreadPoolExecutor(threads) as pool:
             sums, values = zip(*pool.map(self._play, batches), strict=True)
         totals = Totals.joined(map(Totals, sums))
-        for name, step in self.steps.items():
-            bins, counts = np.unique(
-                np.rint(np.concatenate([each[name] for each in values]) / step), return_counts=True
-            )
-            totals.tallies[name] = Tally(step, bins, counts)
+        for name, centre in self.centres.items():
+            ranked = np.sort(np.concatenate([each[name] for each in values]))
+            totals.tallies[name] = Tally.of(centre, ranked[0], ranked, np.ones(len(ranked), dtype=np.int64))
         return totals
 
     def _play(self, batch: tuple[int, int]) -> tuple[dict[str, Array], dict[str, Array]]:

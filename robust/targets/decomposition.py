@@ -28,10 +28,17 @@ def l_shaped(network: Network, prices: Prices, futures: Futures, start: Array, c
 
     durations, probabilities, step = futures
     count, scenarios = len(start), len(probabilities)
+    # The master counts in these units, because the solver's tolerances are absolute.
+    time, price = (
+        max(step, float(durations.max())) / 10,
+        float(np.abs([prices.target, prices.early, prices.late]).max()),
+    )
     flows, master, seen = Flows(network, prices, durations), highspy.Highs(), {tuple(start)}
     master.silent()
     master.addVars(count + scenarios, np.full(count + scenarios, -np.inf), np.full(count + scenarios, np.inf))
-    master.changeColsCost(count + scenarios, np.arange(count + scenarios), np.append(prices.target, probabilities))
+    master.changeColsCost(
+        count + scenarios, np.arange(count + scenarios), np.append(prices.target / price, probabilities)
+    )
     best, targets, tried, modelled = np.inf, start, start, np.full(scenarios, -np.inf)
     radius = max(step, float(durations.max()) / 4)
     while True:
@@ -45,19 +52,21 @@ def l_shaped(network: Network, prices: Prices, futures: Futures, start: Array, c
         tolerance = _GAP * max(abs(best), float(np.abs(prices.late).max()) * step)
         fresh = np.flatnonzero(costs > modelled + tolerance)
         columns = np.column_stack([np.tile(np.arange(count), (len(fresh), 1)), count + fresh]).ravel()
-        weights = np.column_stack([-slopes[fresh], np.ones(len(fresh))]).ravel()
-        sides, firsts = costs[fresh] - slopes[fresh] @ tried, np.arange(len(fresh)) * (count + 1)
+        weights = np.column_stack([-slopes[fresh] / price, np.ones(len(fresh))]).ravel()
+        sides, firsts = (costs[fresh] - slopes[fresh] @ tried) / price / time, np.arange(len(fresh)) * (count + 1)
         master.addRows(len(fresh), sides, np.full(len(fresh), np.inf), len(columns), firsts, columns, weights)
-        box = np.maximum(targets - radius, 0), np.minimum(targets + radius, ceiling)
+        box = np.maximum(targets - radius, 0) / time, np.minimum(targets + radius, ceiling) / time
         master.changeColsBounds(count, np.arange(count), *box)
         master.run()
-        solution = np.array(master.getSolution().col_value)
-        if master.getObjectiveValue() >= best - 2 * tolerance or (not len(fresh) and value > best):
+        solution = np.array(master.getSolution().col_value) * time
+        if master.getObjectiveValue() * price * time >= best - 2 * tolerance or (not len(fresh) and value > best):
             break
         # Targets on the grid make the flows quick, so the master's own are tried only when those near them are known.
         tried, modelled = np.floor(solution[:count] / step + 0.499) * step, np.full(scenarios, -np.inf)
         if tuple(tried) in seen:
-            tried, modelled = solution[:count], solution[count:]
+            tried, modelled = solution[:count], solution[count:] * price
+            if tuple(tried) in seen:  # Its cuts are in, so only rounding keeps the master below its cost.
+                break
         seen.add(tuple(tried))
     # The program is the dual of a flow, so rounding all targets at the same fraction keeps them optimal.
     rounded = np.floor(targets / step + 0.499) * step

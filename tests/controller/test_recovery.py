@@ -236,3 +236,12 @@ def test_the_output_leads_with_the_changes(cli, saved):
     said = cli("replan", saved(CHAIN), "--plan", plan, "--status", saved(LATE, "s.json"), "--late-weight", "b=2")
     assert said.out.startswith("Moved      b +1")
     assert "earliest finish is 9" in cli("whatif", MEDICAL).out
+
+
+def test_a_running_task_that_outruns_its_finish_link_is_a_fact():
+    project = {"tasks": {"a": {"duration": 2}, "b": {"duration": 4, "after": [{"task": "a", "type": "FF"}]}}}
+    with pytest.warns(petriplan.InputWarning, match="FF link from a to b"):
+        new = petriplan.replan(
+            project, petriplan.plan(project), {"now": 3, "progress": {"b": {"start": 0, "remaining": 1}}}
+        )
+    assert (new.makespan, petriplan.check(project, new).valid) == (5, True)

@@ -47,6 +47,25 @@ def test_deadlines_outages_and_progress_as_dates():
     assert repaired.finish_date == "2027-03-10 16:00"
 
 
+def test_a_milestone_is_not_dated_before_its_release():
+    tasks = {"go": {"duration": 0, "release": "2027-03-15"}, "on": {"duration": 0, "after": "go"}}
+    assert petriplan.plan({"calendar": "2027-03-01", "tasks": tasks}).tasks["on"].start_date == "2027-03-15 08:00"
+
+
+def test_new_holidays_leave_later_dates_alone():
+    project = {"calendar": "2027-03-01", "tasks": {"a": {"duration": 2, "release": "2027-03-15"}}}
+    status = {"now": "2027-03-03", "changes": {"calendar": {"holidays": ["2027-03-11", "2027-03-12"]}}}
+    repaired = petriplan.replan(project, petriplan.plan(project), status)
+    assert (repaired.finish_date, repaired.repair.moved) == ("2027-03-16 17:00", {})
+
+
+def test_another_start_leaves_dated_constraints_in_place(tmp_path):
+    petriplan.save(
+        petriplan.load({"calendar": "2027-03-01", "tasks": {"a": {"duration": 2, "release": 5}}}), tmp_path / "p.xml"
+    )
+    assert petriplan.plan(petriplan.load(tmp_path / "p.xml", start="2027-03-04")).finish_date == "2027-03-09 17:00"
+
+
 def test_a_date_needs_a_calendar():
     with pytest.raises(petriplan.InputError, match="deadline: a date needs a calendar"):
         petriplan.load({"deadline": "2027-03-01", "tasks": {"a": {"duration": 1}}})

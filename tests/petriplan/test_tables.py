@@ -36,6 +36,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::petriplan.InputWarning")
         ("Task,Start Date,Finish Date\nA,1 Mar 2027 8:00 AM,1 Mar 2027 12:00 PM", 0.5),
         ("ID,Optimistic,Most Likely,Pessimistic\nA,1,2,6", 2),
         ("ID,Duration,Resources\nA,2,Nurse[200%]\nB,3,Nurse\n\nResource,Capacity\nNurse,200%", 5),
+        ("Task,Duration,Predecessor 1,Predecessor 2\nA,2,,\nB,3,,\nC,1,A,B\nTotal,99,,", 4),
+        ("Activity,a,m,b\nA,1,2,6", 2),
+        ("Nr;Dauer;Vorgänger;Anfang\n1;2 Tage;;Mo 01.03.27\n2;1 Tag;1EA+2 Tage;Fr 05.03.27", 5),
+        ("ID,Start,Duration (calendar days)\n1,2027-03-01,14", 10),
+        ("ID,Duration,Workers\n1,2,3\n2,3,4\n\nResource,Capacity\nWorkers,5", 5),
+        ("ID,Duration,Resources\n1,2,2 Fitters\n2,3,3 Fitters\n3,,\n\nResource,Capacity\nFitters,4", 5),
+        ("ID,WBS Code,Duration\nA,P.1,5\nB,P.1.1,3\nC,P.1.1,3", 5),
         ("ID,Active,Duration,Predecessors\n1,No,9,\n2,Yes,1,1", 1),
         ('sep=|\nID|Duration\nA|"1,000.5"\n|\nID|Duration\nB|1', 1000.5),
         ("Start,ID,Duration,Predecessors\n2027-03-04,A,2,\n,B,1,AFS+3ed", 4),
@@ -72,6 +79,24 @@ def test_columns_are_reported_and_can_be_mapped(cli, saved, caplog):
     assert said.json["makespan"] == 5
     assert "not used: Owner" in said.err
     assert "Effort as duration" in caplog.text
+
+
+def test_a_crash_cost_per_day_is_a_rate(saved):
+    file = saved("Activity,Normal Time,Crash Time,Normal Cost,Crash Cost ($/day)\nA,5,2,1000,100", "t.csv")
+    assert [petriplan.plan(file, deadline=days).cost for days in (5, 4, 2)] == [1000, 1100, 1300]
+
+
+def test_a_summary_that_does_not_add_up_is_named(saved):
+    with pytest.warns(petriplan.InputWarning, match="taken as summaries.*: 1"):
+        petriplan.load(saved("ID,Name,Duration\n1,Dig,5\n2,  Pour,3", "t.csv"))
+
+
+def test_a_plan_remembers_how_its_project_was_read(cli, saved, tmp_path):
+    file, plan = saved("ID,Effort,Resources\n1,2,Bob\n2,3,Bob", "t.csv"), tmp_path / "plan.json"
+    cli("plan", file, "--column", "Effort=duration", "--capacity", 1, "--start", "7 June 2027", "-o", plan)
+    status = {"now": 1, "progress": {"2": {"start": 0, "remaining": 5}}}
+    assert petriplan.replan(file, plan, status).finish_date == "2027-06-16 17:00"
+    assert cli("replan", file, "--plan", plan, "--status", saved(status, "s.json"), "--json").json["makespan"] == 8
 
 
 def test_a_workbook_with_typed_cells(tmp_path):

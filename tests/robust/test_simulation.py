@@ -128,3 +128,13 @@ def test_finished_work_is_certain_and_running_work_partly():
 def test_impossible_beliefs_are_refused(extra, cause):
     with pytest.raises(petriplan.InputError, match=cause):
         petriplan.load({"tasks": dict.fromkeys("abc", SPREAD)} | extra)
+
+
+def test_a_rare_large_risk_does_not_blur_the_percentiles():
+    task = {"duration": 3, "duration_deviation": 1, "cost": 420, "cost_deviation": 20}
+    project = {"tasks": {"a": task}, "risks": {"r": {"chance": 0.05, "tasks": ["a"], "delay": 1e5, "cost": 1e7}}}
+    cost = petriplan.simulate(project, runs=100_000).cost
+    assert (cost.min, cost.p50) == pytest.approx((420, 420 + 10 / 0.95), abs=0.1)
+    assert petriplan.plan(project, confidence=0.9, seed=1).promised_finish == pytest.approx(2 + 1.8 / 0.95, abs=0.02)
+    thirds = {"tasks": {"a": {"duration": "2/3"}}, "risks": {"r": {"chance": 0.02, "tasks": ["a"], "delay": 1}}}
+    assert petriplan.plan(thirds, confidence=0.9).promised_finish == 2 / 3

@@ -75,3 +75,10 @@ def test_unbounded_costs_are_refused(costs):
     task = {"duration": 1} | dict(zip(("target_cost", "early_cost", "late_cost"), costs, strict=True))
     with pytest.raises(petriplan.InputError, match=r"tasks\.a.*unbounded"):
         petriplan.targets({"tasks": {"a": task}}, scenarios=[{"a": 1}, {"a": 2}])
+
+
+@pytest.mark.parametrize(("time", "price"), [(1e-9, 1), (1, 1e-9), (1e8, 1e8)])
+def test_the_newsvendor_at_any_scale(time, price):
+    task = {"duration": 10 * time, "target_cost": price, "late_cost": 3 * price}
+    result = petriplan.targets({"tasks": {"a": task}}, scenarios=[{"a": n * time} for n in range(1, 11)])
+    assert (result.targets["a"] / time, result.objective / time / price) == pytest.approx((7, 8.8))

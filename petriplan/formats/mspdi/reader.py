@@ -1,7 +1,7 @@
 """A project from Microsoft Project XML."""
 
 from collections import defaultdict
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from controller.workflow.calendar import Calendar
@@ -13,7 +13,7 @@ from petri.storage import FilePath, read_bytes
 from petri.xml import Element, parse_xml
 from petriplan.formats.dating import calendar_to_dict
 from petriplan.formats.document import Document
-from petriplan.formats.mspdi.calendars import runs_of_days, working_hours
+from petriplan.formats.mspdi.calendars import working_hours
 from petriplan.formats.mspdi.fields import (
     ID_ALIAS,
     LINK_TYPES,
@@ -25,6 +25,7 @@ from petriplan.formats.mspdi.fields import (
     number,
     text,
 )
+from petriplan.formats.mspdi.supplies import supply
 from petriplan.formats.outline import Dependency, Item, Outline, nest, without
 from petriplan.formats.project_file import project_from_dict
 from petriplan.formats.reading import Reading
@@ -40,7 +41,7 @@ def read_mspdi(path: FilePath, reading: Reading) -> Project:
     root = parse_xml(read_bytes(path))
     if root.tag != "Project" or root.first("Tasks") is None:
         raise InputError(f"this is not Microsoft Project XML: expected <Project> with <Tasks>, not <{root.tag}>")
-    file = _File(root)
+    file = _File(root, reading.start)
     content = file.content(str(path))
     for remark, names in file.remarks.items():
         warn(f"{path}: {remark}{': ' * any(names)}{few(list(dict.fromkeys(names)))}")
@@ -49,7 +50,8 @@ def read_mspdi(path: FilePath, reading: Reading) -> Project:
 
 
 class _File:
-    def __init__(self, root: Element) -> None:
+    def __init__(self, root: Element, start: date | None) -> None:
+        self.moved = start is not None
         self.root, self.remarks = root, defaultdict[str, list[str]](list)
         listed = [task for task in entries(root, "Tasks", "Task") if not number(task, "IsNull")]
         check_size(len(listed))
@@ -68,9 +70,9 @@ class _File:
         self.day = number(root, "MinutesPerDay", 480) or 480
         starts = [moment(root, "StartDate"), *(self._fixed_start(task) for task in self.tasks.values())]
         starts = [each for each in starts if each] or [moment(task, "Start") for task in self.tasks.values()]
-        if not any(starts):
+        if not any(starts) and not start:
             raise InputError("the project has no StartDate")
-        self.calendar = Calendar(min(filter(None, starts)), *self.hours, ratio(self.day, 60))
+        self.calendar = Calendar(start or min(filter(None, starts)), *self.hours, ratio(self.day, 60))
         self.items = {
             uid: self._item(key, task) for (uid, task), key in zip(self.tasks.items(), self._keys(), strict=True)
         }
@@ -118,7 +120,7 @@ class _File:
             content["name"] = name
         if self.top and (deadline := self._deadline(self.top, "the project")) is not None:
             content["deadline"] = deadline
-        return content | {"tasks": Outline(without(items, idle), self.calendar, source).tasks()}
+        return content | {"tasks": Outline(without(items, idle), self.calendar, source, not self.moved).tasks()}
 
     def _deadline(self, task: Element, key: str) -> Number | None:
         """In a file that petriplan wrote, it is a limit."""
@@ -141,13 +143,13 @@ class _File:
         if (own := text(task, "CalendarUID")) in self.calendars and working_hours(self.calendars, own) != self.hours:
             self._on_other_hours(item)
         releases, deadlines, key = list[Number](), [self._deadline(task, item.key)], item.key
-        kind, date, fixed = number(task, "ConstraintType"), moment(task, "ConstraintDate"), self._fixed_start(task)
-        if kind in _CONSTRAINTS and date and not moment(task, "ActualStart"):
+        kind, limit, fixed = number(task, "ConstraintType"), moment(task, "ConstraintDate"), self._fixed_start(task)
+        if kind in _CONSTRAINTS and limit and not moment(task, "ActualStart"):
             (of_finish, lower, upper), length = _CONSTRAINTS[int(kind)], item.duration
-            start = self.calendar.time(date) - of_finish * length
+            start = self.calendar.time(limit) - of_finish * length
             releases += [start] * lower
             deadlines += [max(0, start + length)] * upper
-        if fixed and not item.children:
+        if fixed and not (item.children and moment(task, "ActualStart")):
             releases.append(self.calendar.time(fixed))
             what = (
                 "progress is not read; these only wait for their actual starts" if moment(task, "ActualStart") else None
@@ -197,7 +199,7 @@ class _File:
             uid, name = text(each, "UID"), text(each, "Name")
             if (name or uid != "0") and number(each, "Type", 1) == 1 and not number(each, "IsNull"):
                 names[uid] = name if name and name not in resources else f"{name} #{uid}".strip()
-                resources[names[uid]] = self._supply(each, names[uid])
+                resources[names[uid]] = supply(each, self.calendar, self.calendars, self.hours)
         for each in entries(self.root, "Assignments", "Assignment"):
             item, name = self.items.get(text(each, "TaskUID")), names.get(text(each, "ResourceUID"), "")
             units = number(each, "Units", 1)
@@ -218,28 +220,3 @@ class _File:
         return {
             name: {key: value for key, value in own.items() if key != "other hours"} for name, own in resources.items()
         }
-
-    def _supply(self, resource: Element, name: str) -> dict[str, Any]:
-        own, time = text(resource, "CalendarUID"), self.calendar.time
-        week, exceptions = working_hours(self.calendars, own) if own in self.calendars else self.hours
-        differing = sorted(day for day, shifts in exceptions.items() if shifts != self.calendar.shifts(day))
-        supply: dict[str, Any] = {"capacity": number(resource, "MaxUnits", 1)}
-        listed = entries(resource, "AvailabilityPeriods", "AvailabilityPeriod")
-        spans: list[tuple[Number, Number | None, Number]] = []
-        for each in listed:
-            first, last = moment(each, "AvailableFrom"), moment(each, "AvailableTo")
-            # Microsoft writes the last day of 2049 or 2149 for no end.
-            end = None if last is None or (last.year % 100, last.month, last.day) == (49, 12, 31) else time(last)
-            spans.append((max(0, time(first)) if first else 0, end, number(each, "AvailableUnits", 1)))
-        if listed:
-            supply["capacity"] = next((units for _, end, units in spans if end is None), 0)
-            opens = [start for start, end, _ in spans if end is None]
-            spans = sorted(span for span in spans if span[1] is not None)
-            ends = [0, *(end or 0 for _, end, _ in spans)]
-            spans += [(end, start, 0) for end, start in zip(ends, [*(s[0] for s in spans), *opens[:1]], strict=False)]
-        else:
-            days_off = runs_of_days([day for day in differing if not exceptions[day]])
-            spans = [(max(0, time(first)), time(last, True), 0) for first, last in days_off]
-        periods = [{"from": max(a, 0), "to": b, "capacity": units} for a, b, units in spans if (b or 0) > max(a, 0)]
-        other = week != self.hours[0] or any(listed or exceptions[day] for day in differing)
-        return supply | ({"periods": periods} if periods else {}) | {"other hours": other}

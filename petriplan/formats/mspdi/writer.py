@@ -81,9 +81,16 @@ class _Writer:
     def add_task(self, element: ElementTree.Element, key: str, task: Task) -> None:
         slot = self.slots[key]
         mode, release = task.mode(slot.mode), slot.start if self.held else task.release
-        start = self.calendar.moment(slot.start, slot.start == slot.finish)
+        start = self.calendar.moment(slot.start, slot.start == slot.finish != task.release)
         length, cost = self.duration(slot.work_ends - slot.start), mode.cost * 100
-        _fill(element, Manual=0, Type=1, OutlineLevel=len(task.group) + 1, Start=start, Finish=self.end(slot.work_ends))
+        _fill(
+            element,
+            Manual=0,
+            Type=1,
+            OutlineLevel=len(task.group) + 1,
+            Start=start,
+            Finish=max(start, self.calendar.moment(slot.work_ends, True)),
+        )
         _fill(element, Duration=length, DurationFormat=_DAYS, Milestone=int(not mode.duration), Summary=0)
         _fill(
             element,

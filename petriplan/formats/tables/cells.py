@@ -3,13 +3,17 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 
+from controller.workflow.tasks import LINK_TYPES
 from petri.errors import InputError, suggestion
 from petri.numbers import Number, exact, ratio
 from petriplan.formats.outline import Dependency
 from petriplan.formats.times import UNITS, Span
 
 NOTHING = ("", "-", "--", "\u2013", "\u2014", "none", "n/a", "na", "null", "nan", "[]", "{}")
-_TYPED = re.compile(r"(.+?)[ :(]*(FS|SS|FF|SF)\)?", re.IGNORECASE)
+# As English, German, French and Spanish editions of Microsoft Project write them.
+_EDITIONS = ("FS SS FF SF", "EA AA EE AE", "FD DD FF DF", "FC CC FF CF")
+_TYPES = {word: kind for words in _EDITIONS for word, kind in zip(words.split(), LINK_TYPES, strict=True)}
+_TYPED = re.compile(rf"(.+?)[ :(]*((?i:FS|SS|FF|SF)|(?<=\d)(?:{'|'.join(_TYPES)}))\)?")
 _LONGEST_NAME = 8
 
 
@@ -41,7 +45,7 @@ class References:
             head, tail = text[:split].strip(), text[split:].rstrip(") ")
             typed = None if self._find(head) is not None else _TYPED.fullmatch(head[:300])
             if (task := self._find(typed[1].strip() if typed else head)) is not None:
-                kind, percent = typed[2].upper() if typed else "FS", tail.endswith("%")
+                kind, percent = _TYPES[typed[2].upper()] if typed else "FS", tail.endswith("%")
                 lag = Span(exact(tail[:-1].replace(" ", "").replace(",", "."))) if percent else self.lag(tail or "0")
                 if not typed and re.fullmatch(r"-\d+", tail) and self._find(tail[1:]) is not None:
                     raise InputError(f"{text!r} could be a range or a lead; list the tasks, or write {head}FS{tail}")
@@ -99,7 +103,7 @@ def parse_resources(cell: str, number: Callable[[str], Number]) -> dict[str, Num
         name, amount = part.strip(), "1"
         if parts := re.fullmatch(r"(.+?)(?:\[([^\]\[]*)\]|\(([\d.,% ]+)\)|[:=*]([\d.% ]+)| x ?([\d.]+))", name[:500]):
             name, amount = parts[1], next(filter(None, parts.groups()[1:]), "1").strip()
-        elif parts := re.fullmatch(r"([\d.]+) ?[x*] (.+)", name[:500]):
+        elif parts := re.fullmatch(r"([\d.]+)(?: ?[x*] | )(.+)", name[:500]):
             amount, name = parts[1], parts[2]
         if name := name.strip().strip("'\""):
             units = (

@@ -37,6 +37,7 @@ _SPELLINGS = {
     "cost_deviation": "costdeviation",
     "crash_duration": "crashduration crashtime",
     "crash_cost": "crashcost",
+    "crash_rate": "crashcostperday crashcostperweek crashcostday crashcostweek crashcostperunit costslope slope",
     "release": "release startnoearlierthan notbefore",
     "deadline": "deadline finishnolaterthan",
     "active": "active",
@@ -64,7 +65,10 @@ def simplified(header: str) -> str:
 def _meaning(header: str) -> tuple[str | None, int, str | None]:
     """The field, how sure that is, and the unit."""
     notes = [simplified(note).removeprefix("in") for note in re.findall(r"[(\[](.*?)[)\]]", header[:200])]
-    unit = next((UNITS[note] for note in notes if note in UNITS and note not in ("m", "t")), None)
+    spelled = UNITS | {"calendardays": "edays", "elapseddays": "edays", "edays": "edays", "workingdays": "days"}
+    unit = next((spelled[note] for note in notes if note in spelled and note not in ("m", "t")), None)
+    if re.fullmatch(r"(predecessor|pred|dependency)\d\d?", simplified(header[:200])):
+        return "predecessors", 100, None
     for word in (simplified(header[:200]), simplified(re.sub(r"[(\[].*?[)\]]", "", header[:200]))):
         if word in _KNOWN:
             return *_KNOWN[word], unit
@@ -91,9 +95,11 @@ class Columns:
                 raise unknown("column", header, filter(None, headers), ("columns",))
             if field not in FIELDS:
                 raise unknown("field", field, FIELDS, ("columns",))
+        letters = {"a": "optimistic", "b": "pessimistic"} if {"a", "m", "b"} <= set(map(simplified, headers)) else {}
         ranked: dict[str, list[tuple[int, Column]]] = {}
         for position, header in enumerate(headers):
             meant, rank, unit = _meaning(header)
+            meant = meant or letters.get(simplified(header))
             meant = "resource" if header in resources and not meant else meant
             meant, rank = (given[simplified(header)], -1) if simplified(header) in given else (meant, rank)
             ranked.setdefault(meant or "", []).append((rank, Column(position, header, unit)))
@@ -103,6 +109,13 @@ class Columns:
         names = ranked.get("name", [])
         if "id" not in ranked and len(names) > 1 and simplified(names[0][1].header) in ("activity", "task", "job"):
             ranked["id"] = [names.pop(0)]
+        # Numbered columns share the list of predecessors.
+        self.predecessors = [column for rank, column in ranked.get("predecessors", ()) if rank == 100]
+        if self.predecessors:
+            ranked["predecessors"] = [
+                (100, self.predecessors[0]),
+                *(each for each in ranked["predecessors"] if each[0] != 100),
+            ]
         self.fields = {}
         for field, rivals in ranked.items():
             rivals.sort()
@@ -110,4 +123,6 @@ class Columns:
                 both = " and ".join(repr(column.header) for _, column in rivals[:2])
                 raise InputError(f"the columns {both} could both hold the {field}; rename or remove one")
             self.fields[field] = rivals[0][1]
-            self.unused += [column for _, column in rivals[1:]]
+            self.unused += [column for rank, column in rivals[1:] if rank != 100]
+        if "predecessors" in self.fields:
+            self.predecessors = list(dict.fromkeys([self.fields["predecessors"], *self.predecessors]))

@@ -10,10 +10,11 @@ from datetime import date, time, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from petri.errors import InputError
+from petri.errors import InputError, few, warn
 from petri.storage import LARGEST_FILE, FilePath, decode, read_bytes
 from petriplan.formats.tables.decimals import Exact
 from petriplan.formats.tables.output import unescaped
+from petriplan.formats.times import UNITS
 
 MOST_CELLS = 20_000_000
 _SEPARATORS = ",;\t|"
@@ -38,7 +39,7 @@ def read_sheets(path: FilePath, score: Callable[[Sequence[str]], int]) -> list[S
     """A file's sheets. The separator is the one under which some early row gets the highest `score` as a header."""
     content = read_bytes(path)
     if content.startswith(b"PK\x03\x04"):
-        return _workbook(content)
+        return _workbook(content, str(path))
     if content.startswith(b"\xd0\xcf\x11\xe0") or Path(path).suffix.lower() == ".xlsx":
         raise InputError("this is not an .xlsx workbook, or it has a password; save it as .xlsx without one")
     text = re.sub(r"\r+\n?", "\n", decode(content, str(path))).lstrip("\ufeff").rstrip("\x1a")
@@ -70,7 +71,7 @@ def _rows(text: str, separator: str) -> list[Row]:
     return rows
 
 
-def _workbook(content: bytes) -> list[Sheet]:
+def _workbook(content: bytes, source: str) -> list[Sheet]:
     import openpyxl
 
     try:
@@ -80,6 +81,11 @@ def _workbook(content: bytes) -> list[Sheet]:
             for part in (archive.read(name) for name in archive.namelist() if name.endswith((".xml", ".rels"))):
                 if b"<!ENTITY" in part.replace(b"\0", b""):
                     raise InputError("the workbook declares XML entities, which are not expanded")
+                if re.search(rb'<row [^>]*outlineLevel="[1-9]', part):
+                    warn(f"{source}: grouped rows do not make summaries; only an outline column or indented names do")
+                merged = re.findall(rb'<mergeCell ref="(([A-Z]+)(\d+):[A-Z]+(\d+))"', part)
+                if tall := [span.decode() for span, _, top, bottom in merged if top != bottom]:
+                    warn(f"{source}: a cell that is merged over rows counts only in the first: {few(tall)}")
                 if empty := re.search(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^<]*</f>(<v ?/>|<v></v>)?</c>', part):
                     raise InputError(f"the formula in {empty[1].decode()} has no saved result; open and save the file")
         with warnings.catch_warnings():
@@ -108,4 +114,6 @@ def _text(cell: Any) -> str:
         return Exact(f"{value.total_seconds() / 3600:.15g}h" if isinstance(value, timedelta) else value)
     if isinstance(value, str):
         return "  " * int(cell.alignment.indent if cell.has_style else 0) + value
-    return Exact(f"{value * 100:.15g}%" if "%" in (cell.number_format or "") else f"{value:.15g}")
+    shape = cell.number_format or ""
+    unit = next((word for word in re.findall(r'"\s*(\w+)\s*"', shape) if word.lower() in UNITS), "")
+    return Exact(f"{value * 100:.15g}%" if "%" in shape else f"{value:.15g}{unit}")

@@ -15,7 +15,7 @@ from petriplan.formats.tables.grid import Row, Sheet
 from petriplan.formats.times import Span, Units, day_comes_first, parse_date, parse_duration
 
 T = TypeVar("T")
-_MONEY = ("cost", "worst_cost", "crash_cost", "cost_deviation")
+_MONEY = ("cost", "worst_cost", "crash_cost", "crash_rate", "cost_deviation")
 _DATED = ("start", "finish", "release", "deadline")
 _CURRENCY = re.compile(r"^[^\d.+(-]{1,4}(?=[\d.-])|(?<=\d)\s*(?:[$€£¥₹₽]|[A-Z]{3}|kr\.?|zł|Kč)$")
 
@@ -32,6 +32,7 @@ class Records:
         except InputError as error:
             error.line = error.line or (None if error.path else header.line)
             raise
+        self.resources, self.has_gaps = resources, sheet.rows[-1].line - header.line >= len(sheet.rows)
         self.fields, self.units = self.columns.fields, Units()
         self._check_widths(sheet.separator)
         numeric = [*(self.fields[name] for name in (*TIMED, *_MONEY) if name in self.fields), *self.columns.resources]

@@ -10,6 +10,7 @@ from petriplan.formats.reading import Reading
 from petriplan.formats.tables.columns import header_score, simplified
 from petriplan.formats.tables.decimals import Decimals
 from petriplan.formats.tables.grid import Row, Sheet
+from petriplan.formats.times import any_date
 
 _RESOURCE_FIELDS = {
     **dict.fromkeys(("resource", "resourcename", "resources", "name"), "name"),
@@ -105,11 +106,16 @@ def read_settings(rows: Sequence[Row], separator: str, source: str) -> dict[str,
     for line, cells in rows[1:]:
         name, *values = (cell for cell in cells if cell.strip())
         key = "_".join(name.lower().split())
+        key = "calendar" if key in ("start", "start_date") else key
         if len(values) > 1 or key in settings or key in ("tasks", "resources"):
             raise InputError(f"expected each setting once, with one value, but found {name.strip()!r}", line=line)
         try:
             for value in values:
-                plain = value if key == "name" else Decimals([value], separator, source).plain(value)
+                plain = (
+                    value
+                    if key in ("name", "calendar") or any_date(value)
+                    else Decimals([value], separator, source).plain(value)
+                )
                 settings[key] = from_flow(value) if value.strip()[0] in "[{" and key != "name" else plain.strip()
         except InputError as error:
             raise InputError(error.cause, (key,), line=line) from None

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from datetime import timedelta
+from datetime import datetime
 from typing import Any
 
 from controller.workflow.plan import Plan
@@ -95,13 +95,18 @@ def project_sheets(project: Project) -> dict[str, Table]:
 def plan_table(project: Project | None, plan: Plan) -> Table:
     """A row for each task, in order of start."""
     records = []
-    for key, slot in sorted(plan.tasks.items(), key=lambda item: item[1].start):
-        task, calendar = project and project.tasks[key], project and project.calendar
+    for key, slot in sorted((project.dated(plan) if project else plan).tasks.items(), key=lambda item: item[1].start):
+        task = project.tasks[key] if project else None
         mode = task.mode(slot.mode) if task else None
-        record = {"ID": key, "Name": task and task.name, "Mode": slot.mode, "Start": slot.start, "Finish": slot.finish}
-        for name, time in (("Start date", slot.start), ("Finish date", slot.finish)) if calendar else ():
-            moment = calendar and calendar.moment(time, time == slot.finish) + timedelta(seconds=30)
-            record[name] = moment and moment.replace(second=0)  # type: ignore[assignment]
+        record: dict[str, Any] = {
+            "ID": key,
+            "Name": task and task.name,
+            "Mode": slot.mode,
+            "Start": slot.start,
+            "Finish": slot.finish,
+        }
+        dates = {"Start date": slot.start_date, "Finish date": slot.finish_date}
+        record |= {name: datetime.fromisoformat(text) for name, text in dates.items() if text}
         uses = "; ".join(f"{name}[{plain(units)}]" for name, units in mode.uses.items() if units) if mode else ""
         records.append(record | {"Buffer": slot.buffer, "Cost": mode and plain(mode.cost), "Resources": uses or None})
     return _table(records)

@@ -45,6 +45,7 @@ def large(folder: Path, count: int) -> None:
         plan, seconds = timed(petriplan.plan, project, project_gamma=5, time_limit=10)
         gains.append(1 - plan.worst_makespan / worst_case(net, replace(plain, order=flows), 5).makespan)
         times.append(seconds)
+        print(path.stem, plain.makespan, plan.worst_makespan, f"{gains[-1]:.1%}", file=sys.stderr)
     header("Cases", "Better worst case", "Equal", "Mean gain", "Least gain", "Longest seconds")
     row(
         count,

@@ -189,7 +189,8 @@ def targets(
     """The target finishes of least expected cost over `scenarios`, or over that many `runs` sampled from the project.
 
     Crashing is part of that cost. With a `crash_budget` for each scenario, it is paid from the budget instead, and
-    comes in whole units of time, or in the parts of one that the tasks' limits need. Resources count only through the order of a `plan`.
+    comes in whole units of time, or in the parts of one that the tasks' limits need.
+    Resources count only through the order of a `plan`.
     """
     budget = None if crash_budget is None else not_negative(crash_budget, "crash_budget")
     with about(project):

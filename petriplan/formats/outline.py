@@ -193,7 +193,7 @@ class Outline:
                 differing.append(f"{key} ({verb} {ours}, not {theirs})")
         if differing:
             warn(
-                f"{self.source}: by links and durations alone, these get other dates than the file's: {few(differing, 3)}"
+                f"{self.source}: by links and durations alone, these differ from the file's dates: {few(differing, 3)}"
             )
 
 

@@ -12,6 +12,7 @@ from controller.planning.question import Question
 from controller.program.formulation import Formulation
 from controller.program.specifications import Chosen, CostLimit, Deadline
 from controller.workflow.plan import Pair, Plan
+from petri.errors import UnsupportedError
 from petri.numbers import Number
 from robust.chaining import OrderSearch
 from robust.guarantee.certificate import order_violations, overloads
@@ -66,8 +67,12 @@ class _Search:
         """Modes, hires and a first list come from an ordinary plan with padded slots."""
         small = self.size <= _SMALL
         base = self.free if self.question.goal == "cost" else self.free.without(Deadline)
-        start = self.run.part(min(seconds * 0.4, 0.15) if small and not self.relaxed.extras else seconds * 0.85)
-        plan = solve_formulation(base.model(_Padded(threshold)), ENGINES["auto"], start, explain=False)
+        start = self.run.part(min(seconds * 0.4, 0.15) if small and not self.relaxed.extras else seconds * 0.92)
+        model = base.model(_Padded(threshold))
+        try:  # A proof for the padded plan is of no use here, so evolution gets every core where it can.
+            plan = solve_formulation(model, ENGINES["auto" if small else "genetic"], start, explain=False)
+        except UnsupportedError:
+            plan = solve_formulation(model, ENGINES["auto"], start, explain=False)
         if not plan.found:
             return plan
         modes = [slot.mode for slot in plan.tasks.values()]
@@ -87,7 +92,7 @@ class _Search:
         thresholds = list(
             dict.fromkeys([*(sizes[int(rank * (len(sizes) - 1))] for rank in ranks), *[0] * bool(chooses)])
         )
-        probing = seconds if self.size <= _SMALL else seconds / 4
+        probing = seconds if self.size <= _SMALL else seconds / 6
         tried: list[tuple[Plan, Number]] = []
 
         def attempt(threshold: Number, seconds: float) -> None:
@@ -105,7 +110,7 @@ class _Search:
     def lower_bound(self) -> Number | None:
         """Links and total work alone. Where cost is minimised, the ordinary plan's bound is usually better."""
         model = self.relaxed if self.question.goal == "makespan" else self.free.without(CostLimit).model()
-        return solve_formulation(model, ENGINES["cpsat"], self.run.part(0.05 * self.run.nominal), explain=False).bound
+        return solve_formulation(model, ENGINES["cpsat"], self.run.part(0.02 * self.run.nominal), explain=False).bound
 
     def tidied(self, plan: Plan) -> Plan:
         """The plan without pairs that no limit needs."""
@@ -125,7 +130,7 @@ class _Search:
             pairs = sum(mask.bit_count() for mask in unordered(self.size, waits(self.net))) * bool(self.pools)
             exact = self.size <= _SMALL or pairs * (self.levels + len(self.pools)) < _ROWS_PER_SECOND * run.nominal
             bound = None if self.size <= _SMALL else self.lower_bound()
-            seconds = min(run.nominal / 5, 1.0) if self.size <= _SMALL else run.nominal * (0.4 if exact else 0.93)
+            seconds = min(run.nominal / 5, 1.0) if self.size <= _SMALL else run.nominal * (0.4 if exact else 1)
             known = self.first_plan(seconds)
             known = known and with_bound(known, bound)
             if known and (known.status == "optimal" or not exact or not run.remaining):

@@ -30,7 +30,7 @@ def test_mistakes(cli):
         (("supervise", CELL), "nothing to enforce"),
         (("supervise", CELL, "-c", "rack <= 1", "--uncontrollable", "drop"), "unknown transition 'drop'"),
         (("reconfigure", CELL, "-c", "rack <= 1", "--cost", "ship_gear=-1"), "must not be negative"),
-        (("analyze", EXAMPLES / "medical.yaml"), "not valid XML"),
+        (("analyze", EXAMPLES / "medical.yaml"), "not a net file"),
     ]:
         said = cli("net", *words)
         assert (said.code, cause in said.err) == (2, True), said.err

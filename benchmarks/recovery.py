@@ -1,7 +1,7 @@
-"""The disruption experiment of Zhu (2005), section 5.5: `python benchmarks/recovery.py FOLDER [COUNT]`.
+"""The disruption experiment of Zhu (2005), section 5.5: `python benchmarks/recovery.py FOLDER [EVERY]`.
 
 Job 3 of an optimal plan overruns by 3, which is learnt when it should finish. The project may end 2 later. Moving a
-finish costs 1 a period, and ending the project late costs 8.
+finish costs 1 a period, and ending the project late costs 8. The plain model is slow, and gets every eighth instance.
 """
 
 import statistics
@@ -30,16 +30,21 @@ def disruption(project: petriplan.Project) -> tuple[petriplan.Plan, dict[str, An
     return plan, {"now": now, "progress": progress}, {"deadline": (plan.makespan or 0) + 2, **weights}
 
 
-def main(folder: Path, count: int | None = None) -> None:
+def main(folder: Path, every: int = 8) -> None:
     warm_up()
-    methods: dict[str, Any] = {"auto": {}, "plain time-indexed": {"method": "time-indexed", "without": TECHNIQUES}}
+    methods = ("auto", "auto, on the sample", "plain time-indexed, on the sample")
     runs: dict[str, list[tuple[petriplan.Plan, float]]] = {name: [] for name in methods}
-    for path, _ in instances(folder, count):
+    for number, (path, _) in enumerate(instances(folder)):
         project = petriplan.load(path)
         plan, status, options = disruption(project)
-        for name, method in methods.items():
-            runs[name].append(timed(petriplan.replan, project, plan, status, **options, **method))
-        assert len({each[-1][0].objective for each in runs.values() if each[-1][0].status == "optimal"}) < 2, path
+        runs["auto"].append(ours := timed(petriplan.replan, project, plan, status, **options))
+        if number % every == 0:
+            theirs = timed(
+                petriplan.replan, project, plan, status, **options, method="time-indexed", without=TECHNIQUES
+            )
+            assert theirs[0].status != "optimal" or theirs[0].objective == ours[0].objective, path
+            runs["auto, on the sample"].append(ours)
+            runs["plain time-indexed, on the sample"].append(theirs)
     header("Method", "Optimal", "Infeasible: time", "Infeasible: resources", "Open", "Mean seconds", "Longest")
     for name, results in runs.items():
         ends = [plan.status if plan.status != "infeasible" else plan.cause or "resources" for plan, _ in results]

@@ -8,6 +8,7 @@ import logging
 import sys
 import threading
 from collections.abc import Callable
+from functools import cache
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
@@ -45,8 +46,7 @@ def interpreted(kernel: F) -> F:
 def _compile_module(module: str) -> dict[str, Any]:
     import numba
 
-    if not _twins:
-        _announce_compiling()
+    _announce_compiling()
     namespace = dict(vars(sys.modules[module]))
     for name, value in list(namespace.items()):
         if isinstance(value, FunctionType) and value.__module__ == module:
@@ -72,6 +72,7 @@ def _ignore_literals(dispatcher: Any) -> None:
     dispatcher.get_call_template = lambda arguments, named: template(tuple(map(unliteral, arguments)), named)
 
 
+@cache
 def _announce_compiling() -> None:
     from numba.core import event
 

@@ -10,13 +10,14 @@ from controller.program.profile import Profile
 from controller.workflow.plan import Plan
 from controller.workflow.supervision import ProjectNet
 from petri.errors import UnsupportedError
-from petri.kernels import Array, compiled
+from petri.kernels import Array, compiled, interpreted, is_loaded
 from robust.orders import Wait, in_sequence
 from robust.placement import execution_waits, placed
 from robust.risk import playing_kernel as kernel
 from robust.windows import own_windows
 
 POLICIES = ("railway", "asap")
+_MOST_INTERPRETED = 2000
 
 
 class Execution:
@@ -85,7 +86,8 @@ class Execution:
         times, ready, weights = np.empty((3, len(floors), durations.shape[1]))
         makespans, overloaded = np.empty((2, durations.shape[1]))
         runs = kernel.Runs(np.ascontiguousarray(durations), floors, times, ready, makespans, overloaded, weights)
-        compiled(kernel.play)(self.graph, runs)
+        small = durations.size <= _MOST_INTERPRETED and not is_loaded(kernel.play)
+        (interpreted if small else compiled)(kernel.play)(self.graph, runs)
         return runs
 
     def late_starts(self, runs: kernel.Runs) -> Array:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import date, datetime
+from functools import cache
 from typing import Any
 
 from controller.workflow.calendar import Calendar
@@ -65,6 +66,7 @@ class _File:
             raise InputError("two tasks have the same UID")
         self.calendars = {text(each, "UID"): each for each in entries(root, "Calendars", "Calendar")}
         self.hours = working_hours(self.calendars, text(root, "CalendarUID") or next(iter(self.calendars), ""))
+        self.differs = cache(lambda uid: uid in self.calendars and working_hours(self.calendars, uid) != self.hours)
         attributes = entries(root, "ExtendedAttributes", "ExtendedAttribute")
         self.id_fields = [text(each, "FieldID") for each in attributes if text(each, "Alias") == ID_ALIAS]
         self.day = number(root, "MinutesPerDay", 480) or 480
@@ -140,7 +142,7 @@ class _File:
         self.remarks[remark].append(item.key)
 
     def _limits(self, item: Item, task: Element) -> None:
-        if (own := text(task, "CalendarUID")) in self.calendars and working_hours(self.calendars, own) != self.hours:
+        if self.differs(text(task, "CalendarUID")):
             self._on_other_hours(item)
         releases, deadlines, key = list[Number](), [self._deadline(task, item.key)], item.key
         kind, limit, fixed = number(task, "ConstraintType"), moment(task, "ConstraintDate"), self._fixed_start(task)

@@ -20,6 +20,8 @@ from controller.program.reduction import without_useless_modes
 from controller.workflow.plan import Plan
 from petri.numbers import Number, exact, plain, ratio
 
+_LARGE = 2000
+
 
 class Progress(NamedTuple):
     """How far a search has come. `objective` and `bound` are None until there is one."""
@@ -68,7 +70,9 @@ def solve_formulation(
         value, bound = (None if each is None else problem.objective.in_user_units(each) for each in numbers)
         run.tell(value, bound if beat is None or bound is None else min(bound, beat))
 
-    outcome = search(problem, method, replace(run, report=report))
+    # Reading and replaying a large plan takes about half as long as preparing its problem did.
+    reserve = min(run.elapsed / 2, run.seconds / 4) if len(problem.tasks) > _LARGE else 0
+    outcome = search(problem, method, replace(run, seconds=run.seconds - reserve, granted=run.nominal, report=report))
     if outcome.values is not None:
         plan = read_plan(model, problem, outcome, outcome.values)
     elif outcome.proved and not problem.inexact:
